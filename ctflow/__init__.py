@@ -1,0 +1,58 @@
+"""Split pictures into cartoon and texture with tile-streamed node graphs."""
+
+from .errors import CtflowError, DataError, NodeError, UsageError
+from .model.declaration import node
+from .model.endpoints import Layer, Origin, Picture, Writer
+from .model.geometry import Frame, Region, Tile
+from .model.parameters import Range
+from .model.patches import Grid, Patches, PerPatch
+from .model.roles import (
+    CoarseCartoon,
+    Detector,
+    NeighbourIndex,
+    NullModel,
+    PatchSpectra,
+    Sink,
+    Source,
+    Synthesizer,
+)
+from .model.spectral import Index, Law, Mask, Probability, Spectra
+from .model.values import Image, Record, Scan, Signed, Split, Survey
+
+__all__ = [
+    "CoarseCartoon",
+    "CtflowError",
+    "DataError",
+    "Detector",
+    "Frame",
+    "Grid",
+    "Image",
+    "Index",
+    "Law",
+    "Layer",
+    "Mask",
+    "NeighbourIndex",
+    "NodeError",
+    "NullModel",
+    "Origin",
+    "PatchSpectra",
+    "Patches",
+    "PerPatch",
+    "Picture",
+    "Probability",
+    "Range",
+    "Record",
+    "Region",
+    "Scan",
+    "Signed",
+    "Sink",
+    "Source",
+    "Spectra",
+    "Split",
+    "Survey",
+    "Synthesizer",
+    "Tile",
+    "UsageError",
+    "Writer",
+    "node",
+]

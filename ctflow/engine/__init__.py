@@ -1,0 +1,1 @@
+"""Runs a checked graph: plans passes and streams tiles through them."""

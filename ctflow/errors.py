@@ -1,0 +1,28 @@
+"""The faults that ctflow explains to its user in one message."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class CtflowError(Exception):
+    """A fault whose message says all that the user needs."""
+
+
+class UsageError(CtflowError, ValueError):
+    """A fault in the command, the graph or a node's declaration. The command exits with 2."""
+
+
+class DataError(CtflowError):
+    """An input that cannot be read, or an output that cannot be written."""
+
+
+class NodeError(CtflowError):
+    """A node raised, or broke its declaration. The original exception is the cause."""
+
+
+def suggest(wrong: str, known: Iterable[str]) -> str:
+    """The mend for a misspelt name: the nearest known one, or else all of them."""
+    names = list(known)
+    if nearest := get_close_matches(wrong.lower(), names, n=1):
+        return f"Did you mean '{nearest[0]}'?"
+    return f"Choose from: {', '.join(names)}." if names else "There are none."

@@ -1,0 +1,253 @@
+"""`@node`: reads a node's ports, parameters and help from a typed function."""
+
+import inspect
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import Any, TypeVar, get_args, get_type_hints
+
+from ..errors import UsageError, suggest
+from .endpoints import Origin
+from .geometry import Frame, Tile
+from .parameters import Parameter
+from .patches import Grid, Patches
+from .ports import Delivery, Kind, Port, port_of
+from .roles import Role, Sink, Source
+from .values import Survey
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Margin = int | Mapping[str, int]
+
+declared: dict[tuple[str, str], "Node"] = {}
+"""Every node so far, by name and home. Running a definition again replaces its node."""
+
+
+class Access(Enum):
+    """How much of the frame a node needs at once."""
+
+    SOURCE = "source"
+    LOCAL = "local"
+    PER_PATCH = "local, per patch"
+    REDUCING = "reducing"
+    WHOLE_FRAME = "whole-frame"
+    SINK = "sink"
+
+
+_CONTEXTS: dict[type, set[Access]] = {
+    Origin: {Access.SOURCE},
+    Patches: {Access.PER_PATCH},
+    Tile: {Access.LOCAL, Access.WHOLE_FRAME},
+    Frame: {Access.LOCAL, Access.PER_PATCH, Access.REDUCING, Access.WHOLE_FRAME},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    name: str
+    function: Callable[..., Any]
+    role: Role | None
+    inputs: Mapping[str, Port]
+    outputs: Mapping[str, Port]
+    parameters: Mapping[str, Parameter]
+    contexts: Mapping[str, type]
+    """The arguments that the engine fills, by their type."""
+    surveys: Mapping[str, Callable[..., Any]]
+    returns_tuple: bool
+    margin: Margin | Callable[..., Margin]
+    grid: Callable[..., Grid] | None
+    whole_frame: float
+    keep: bool
+
+    @property
+    def doc(self) -> str:
+        return inspect.getdoc(self.function) or ""
+
+    @cached_property
+    def access(self) -> Access:
+        if self.role in (Source, Sink):
+            return Access.SOURCE if self.role is Source else Access.SINK
+        if self.whole_frame:
+            return Access.WHOLE_FRAME
+        kind = next(iter(self.outputs.values())).kind
+        streamed = {Kind.PICTURE: Access.LOCAL, Kind.PER_PATCH: Access.PER_PATCH}
+        return streamed.get(kind, Access.REDUCING)
+
+    def margins(self, values: Mapping[str, Any]) -> dict[str, int]:
+        """The margin of each picture input, given the parameters and summaries."""
+        margin = call_with(self.margin, values) if callable(self.margin) else self.margin
+        pictures = [name for name, port in self.inputs.items() if port.kind is Kind.PICTURE]
+        margins = dict(margin) if isinstance(margin, Mapping) else dict.fromkeys(pictures, margin)
+        for name, width in margins.items():
+            if name not in pictures:
+                raise ValueError(f"the margin names no input '{name}'. {suggest(name, pictures)}")
+            if width < 0:
+                raise ValueError(f"a margin cannot be negative, and this is {width}.")
+        return {name: -int(-margins.get(name, 0) // 1) for name in pictures}
+
+
+def node(
+    name: str,
+    *,
+    role: Role | None = None,
+    margin: Margin | Callable[..., Margin] = 0,
+    grid: Callable[..., Grid] | None = None,
+    whole_frame: bool | float = False,
+    keep: bool = True,
+) -> Callable[[Function], Function]:
+    """Declare a function as a node, and leave it callable as it is.
+
+    Its positional arguments are inputs and its keyword-only ones parameters. A `NamedTuple` as the
+    result gives several outputs.
+
+    Args:
+        name: What graph files call it, as `family.name`.
+        role: The role whose ports it has, if any.
+        margin: How far from an output pixel the inputs matter: pixels, a mapping of input to
+            pixels, or a function that gives either from the parameters and summaries it names.
+        grid: For a node that cuts pictures into patches, a function of the same sort that gives
+            their `Grid`.
+        whole_frame: True if it needs all of the frame at once, or else the number of float32
+            copies of the frame that it works with.
+        keep: False if its pictures are quicker to compute again than to store.
+    """
+
+    def declare(function: Function) -> Function:
+        code = inspect.unwrap(function).__code__
+        try:
+            found = Node(
+                name,
+                function,
+                role,
+                **_read_signature(function, role),
+                margin=margin,
+                grid=grid,
+                whole_frame=float(whole_frame),
+                keep=keep,
+            )
+            _check_names(found)
+            _check_role(found)
+            _check_access(found)
+        except (ValueError, NameError) as fault:
+            place = f"{code.co_filename}:{code.co_firstlineno}"
+            raise UsageError(f"{place}: node '{name}': {fault}") from None
+        home = "__main__" if function.__module__ == "__main__" else code.co_filename
+        declared[name, f"{function.__qualname__} in {home}"] = found
+        return function
+
+    return declare
+
+
+def arguments_of(function: Callable[..., Any]) -> list[str]:
+    return list(inspect.signature(function).parameters)
+
+
+def call_with(function: Callable[..., Any], values: Mapping[str, Any]) -> Any:
+    """Call the function with those of the values that it names."""
+    return function(**{name: values[name] for name in arguments_of(function)})
+
+
+def _read_signature(function: Callable[..., Any], role: Role | None) -> dict[str, Any]:
+    hints = get_type_hints(function, include_extras=True)
+    inputs, parameters, contexts, surveys = {}, {}, {}, {}
+    for name, argument in inspect.signature(function).parameters.items():
+        if argument.kind not in (argument.POSITIONAL_OR_KEYWORD, argument.KEYWORD_ONLY):
+            raise ValueError(f"'{argument}' cannot be passed by name. Make it a plain argument.")
+        if name not in hints:
+            raise ValueError(f"'{name}' needs an annotation, as in `image: Image` or `size: int`.")
+        hint = hints[name]
+        if marks := [mark for mark in get_args(hint) if isinstance(mark, Survey)]:
+            surveys[name] = marks[0].function
+        elif any(hint is context for context in _CONTEXTS):
+            contexts[name] = hint
+        elif argument.kind is argument.KEYWORD_ONLY:
+            parameters[name] = Parameter(hint, argument.default)
+        elif argument.default not in (argument.empty, None):
+            raise ValueError(f"'{name}' looks like a parameter. Put it after a `*`.")
+        else:
+            inputs[name] = port_of(hint)
+    if "return" not in hints:
+        raise ValueError("its result needs an annotation, as in `-> Image`.")
+    return {
+        "inputs": inputs,
+        "outputs": _read_outputs(hints["return"], role),
+        "parameters": parameters,
+        "contexts": contexts,
+        "surveys": surveys,
+        "returns_tuple": hasattr(hints["return"], "_fields"),
+    }
+
+
+def _read_outputs(result: Any, role: Role | None) -> Mapping[str, Port]:
+    if role is Source or role is Sink:
+        return role.outputs
+    if hasattr(result, "_fields"):
+        hints = get_type_hints(result, include_extras=True)
+        return {name: port_of(hint) for name, hint in hints.items()}
+    return {next(iter(role.outputs)) if role else "result": port_of(result)}
+
+
+def _check_names(found: Node) -> None:
+    if not re.fullmatch(r"\w+(\.\w+)+", found.name):
+        raise ValueError("its name should be a family and a name, as in 'coarse.median'.")
+    if "type" in found.parameters:
+        raise ValueError("'type' is how a graph swaps a node. Give the parameter another name.")
+    known = [*found.parameters, *found.inputs, "frame"]
+    asking = [(survey, known) for survey in found.surveys.values()]
+    summaries = [name for name, port in found.inputs.items() if port.kind is Kind.SUMMARY]
+    settled = [*found.parameters, *summaries, *found.surveys, "frame"]
+    asking += [(rule, settled) for rule in (found.margin, found.grid) if callable(rule)]
+    for function, offered in asking:
+        for name in arguments_of(function):
+            if name not in offered:
+                raise ValueError(f"there is no '{name}' to work from. {suggest(name, offered)}")
+
+
+def _check_role(found: Node) -> None:
+    if (role := found.role) is None:
+        return
+    for name, port in found.inputs.items():
+        if name not in role.inputs:
+            if not port.optional:
+                raise ValueError(f"a {role.name} has no input '{name}'. {suggest(name, role.inputs)}")
+        elif not port.accepts(role.inputs[name]):
+            raise ValueError(f"the '{name}' of a {role.name} is {role.inputs[name]}, not {port}.")
+    if list(found.outputs) != list(role.outputs) or not all(
+        port.accepts(found.outputs[name]) for name, port in role.outputs.items()
+    ):
+        wanted = " and ".join(f"{name}: {port}" for name, port in role.outputs.items())
+        raise ValueError(f"a {role.name} must return {wanted}.")
+
+
+def _check_access(found: Node) -> None:
+    access = found.access
+    for name, context in found.contexts.items():
+        if access not in _CONTEXTS[context]:
+            raise ValueError(f"a {access.value} node gets no {context.__name__}. Remove '{name}'.")
+    kinds = {port.kind for port in found.outputs.values()}
+    if access is Access.WHOLE_FRAME and Kind.PER_PATCH in kinds:
+        raise ValueError("a whole-frame node gives only pictures and summaries.")
+    if access is not Access.WHOLE_FRAME and len(kinds) > 1:
+        raise ValueError("its outputs must be all pictures, all per patch or all summaries.")
+    if access is Access.SINK and len(found.inputs) != 1:
+        raise ValueError("a sink takes one input, as in `image: Layer`.")
+    for name, port in found.inputs.items():
+        if port.kind is not Kind.SUMMARY and (mend := _misdelivered(port, access)):
+            raise ValueError(f"a {access.value} node cannot take '{name}' in this form. {mend}")
+    from_patches = any(port.kind is Kind.PER_PATCH for port in found.inputs.values())
+    if (access is Access.PER_PATCH and not from_patches) != (found.grid is not None):
+        raise ValueError("`grid=` goes with the nodes that cut pictures into patches, and no other.")
+
+
+def _misdelivered(port: Port, access: Access) -> str | None:
+    """The mend, if a node of this access cannot be given a picture or per-patch input so."""
+    if access is Access.REDUCING:
+        wanted, mend = Delivery.SCAN, f"Write Scan[{port}], or declare `whole_frame=True`."
+    elif access is Access.SINK:
+        wanted, mend = Delivery.LAYER, "Write Layer."
+    elif port.kind is Kind.PER_PATCH and access is not Access.PER_PATCH:
+        wanted, mend = Delivery.BATCHES, f"Write Iterable[{port}]."
+    else:
+        wanted, mend = Delivery.DIRECT, f"Write {port}; a Survey can scan the frame."
+    return None if port.delivery is wanted else mend

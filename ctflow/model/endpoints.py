@@ -1,0 +1,78 @@
+"""What sources give and sinks take. The engine meets files and arrays only through these."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .geometry import Frame, Region
+from .values import Image
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """What the graph is run on. A source gets it by asking for `origin: Origin`."""
+
+    data: Path | NDArray[Any]
+
+
+class Picture(ABC):
+    """One frame of an input. Its regions are read in any order, from several threads at once."""
+
+    frame: Frame
+
+    @abstractmethod
+    def read(self, region: Region) -> Image:
+        """Finite float32 pixels: the source's `image` output. Gaps are filled from around them."""
+
+    def valid(self, region: Region) -> Image:
+        """One channel, 0 in a gap and 1 elsewhere: the source's `valid` output."""
+        return np.ones((*region.shape, 1), np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Describes what will reach a sink. It is the annotation of the sink's input."""
+
+    name: str
+    origin: Origin
+    signed: bool
+    record: bool
+    """Whether it is a record, or another summary, and no picture."""
+    path: Path | None = None
+    """The file that the user named for it."""
+    stem: Path | None = None
+    """The file less its extension, where the user named only a folder."""
+
+
+class Writer(ABC):
+    """What a sink returns. It touches no file before `begin`.
+
+    For each frame it gets `begin`, a `write` for each tile, and `end`. After the last frame it gets
+    `save` if it has a path. It always gets `close`. The calls come one at a time.
+    """
+
+    path: Path | None = None
+    """Where the output will be, or None if it stays in memory."""
+
+    @abstractmethod
+    def begin(self, picture: Picture) -> None:
+        """Start the frame that is made from this picture."""
+
+    @abstractmethod
+    def write(self, region: Region, value: Any) -> None:
+        """Take a tile's pixels, which must not be changed, or a record for the whole frame."""
+
+    @abstractmethod
+    def end(self) -> Any:
+        """Finish the frame, and return its result for a caller in Python."""
+
+    def save(self, scratch: Path) -> None:
+        """Write the file at `scratch`, which the engine renames to `path` once all are saved."""
+        raise NotImplementedError
+
+    def close(self) -> None:  # noqa: B027
+        """Let go of whatever is still held."""

@@ -1,0 +1,82 @@
+"""Frames, and the rectangles that they are cut into."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Region(NamedTuple):
+    """A rectangle in frame coordinates. `bottom` and `right` lie just outside it."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.bottom - self.top, self.right - self.left
+
+    @property
+    def area(self) -> int:
+        return self.shape[0] * self.shape[1]
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        """The index of this region in an array of the whole frame."""
+        return slice(self.top, self.bottom), slice(self.left, self.right)
+
+    def within(self, outer: "Region") -> tuple[slice, slice]:
+        """The index of this region in an array that covers `outer`."""
+        return (
+            slice(self.top - outer.top, self.bottom - outer.top),
+            slice(self.left - outer.left, self.right - outer.left),
+        )
+
+    def grown(self, margin: int) -> "Region":
+        top, left, bottom, right = self
+        return Region(top - margin, left - margin, bottom + margin, right + margin)
+
+    def __and__(self, other: "Region") -> "Region":
+        """The overlap, whose area is zero if there is none."""
+        top, left = max(self.top, other.top), max(self.left, other.left)
+        bottom, right = min(self.bottom, other.bottom), min(self.right, other.right)
+        return Region(top, left, max(top, bottom), max(left, right))
+
+    def __or__(self, other: "Region") -> "Region":
+        """The smallest region that holds both."""
+        top, left = min(self.top, other.top), min(self.left, other.left)
+        return Region(top, left, max(self.bottom, other.bottom), max(self.right, other.right))
+
+    def __str__(self) -> str:
+        return f"rows {self.top}:{self.bottom}, columns {self.left}:{self.right}"
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The whole picture that is being worked on. A node gets it by asking for `frame: Frame`."""
+
+    rows: int
+    columns: int
+    channels: int
+    grey_level: float = 1.0
+    """One 255th of the way from black to white, in the picture's own units."""
+
+    @property
+    def region(self) -> Region:
+        return Region(0, 0, self.rows, self.columns)
+
+
+@dataclass(frozen=True)
+class Tile:
+    """Where a node's pictures lie in the frame. A node gets it by asking for `tile: Tile`."""
+
+    frame: Frame
+    region: Region
+    """What the pictures cover: the core and its margin, as far as the frame goes."""
+    core: Region
+    """The part of the result that is used."""
+
+    @property
+    def inner(self) -> tuple[slice, slice]:
+        """The index of the core in the node's pictures."""
+        return self.core.within(self.region)

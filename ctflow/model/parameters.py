@@ -1,0 +1,92 @@
+"""A node's parameters, and the checking of their values."""
+
+import inspect
+import json
+import reprlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+import annotated_types
+import numpy as np
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from ..errors import suggest
+
+_STRICT = ConfigDict(strict=True, allow_inf_nan=False, arbitrary_types_allowed=True)
+_NOUNS = {
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    str: "text",
+    NoneType: "null",
+}
+
+
+@dataclass(frozen=True)
+class Range(annotated_types.GroupedMetadata):
+    """The values that a number may take, both ends included: `Annotated[int, Range(1, 50)]`."""
+
+    low: float
+    high: float | None = None
+
+    def __iter__(self) -> Iterator[annotated_types.BaseMetadata]:
+        yield annotated_types.Ge(self.low)
+        if self.high is not None:
+            yield annotated_types.Le(self.high)
+
+    def __str__(self) -> str:
+        if self.high is None:
+            return f"of at least {self.low:g}"
+        return f"from {self.low:g} to {self.high:g}"
+
+
+@dataclass(frozen=True)
+class Parameter:
+    annotation: Any
+    default: Any
+
+    @property
+    def required(self) -> bool:
+        return self.default is inspect.Parameter.empty
+
+    @cached_property
+    def _adapter(self) -> TypeAdapter[Any]:
+        return TypeAdapter(self.annotation, config=_STRICT)
+
+    def check(self, value: Any) -> Any:
+        """The value as the node wants it. Raises ValueError, saying what is expected."""
+        if isinstance(value, np.generic):
+            value = value.item()
+        try:
+            return self._adapter.validate_python(value)
+        except ValidationError:
+            pass
+        try:
+            # By JSON's rules text may be a path, and a list a tuple, yet "3" is still no number.
+            return self._adapter.validate_json(json.dumps(value))
+        except (TypeError, ValueError):
+            message = f"must be {self}, not {reprlib.repr(value)}."
+        if get_origin(self.annotation) is Literal and isinstance(value, str):
+            message += " " + suggest(value, map(str, get_args(self.annotation)))
+        raise ValueError(message)
+
+    def __str__(self) -> str:
+        return _describe(self.annotation)
+
+
+def _describe(annotation: Any) -> str:
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        limits = [str(mark) for mark in arguments if isinstance(mark, Range)]
+        return " ".join([_describe(arguments[0]), *limits])
+    if origin in (Union, UnionType):
+        return " or ".join(map(_describe, arguments))
+    if origin is Literal:
+        return " or ".join(map(repr, arguments))
+    if origin in (list, tuple):
+        return f"a list, each item {_describe(arguments[0])}"
+    name = getattr(origin or annotation, "__name__", "value").lower()
+    return _NOUNS.get(annotation) or ("an array" if name == "ndarray" else f"a {name}")

@@ -1,0 +1,104 @@
+"""Grids of square patches, and the base of values that hold something for each patch."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .geometry import Frame, Region
+
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Patches `size` pixels wide, centred on every `stride`-th row and column of the frame."""
+
+    size: int
+    stride: int
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.stride <= max(1, self.size // 2):
+            raise ValueError(
+                f"a stride of {self.stride} leaves patches of {self.size} pixels too little "
+                f"overlap. Use a stride from 1 to {max(1, self.size // 2)}."
+            )
+
+    def starts(self, length: int) -> Integers:
+        """The first pixel of each patch along an axis of the frame; negative at its start."""
+        return np.arange(0, length, self.stride, dtype=np.int64) - self.size // 2
+
+    def count(self, frame: Frame) -> int:
+        return -(-frame.rows // self.stride) * -(-frame.columns // self.stride)
+
+    def touching(self, region: Region, frame: Frame) -> "Patches":
+        """Every patch that overlaps the region, row by row."""
+        tops, lefts = self.starts(frame.rows), self.starts(frame.columns)
+        tops = tops[(tops > region.top - self.size) & (tops < region.bottom)]
+        lefts = lefts[(lefts > region.left - self.size) & (lefts < region.right)]
+        corners = np.column_stack([np.repeat(tops, len(lefts)), np.tile(lefts, len(tops))])
+        return Patches(frame, self, corners)
+
+    def sample(self, count: int, frame: Frame, seed: int) -> "Patches":
+        """At most `count` patches, spread over the frame: one from each equal run of the grid."""
+        total = self.count(frame)
+        count = min(count, total)
+        bounds = np.arange(count + 1) * total // count
+        chosen = np.random.default_rng(seed).integers(bounds[:-1], bounds[1:])
+        tops, lefts = self.starts(frame.rows), self.starts(frame.columns)
+        rows, columns = np.divmod(chosen, len(lefts))
+        return Patches(frame, self, np.column_stack([tops[rows], lefts[columns]]))
+
+
+@dataclass(frozen=True, eq=False)
+class Patches:
+    """Some patches of a grid. Those near the frame's border reach beyond it."""
+
+    frame: Frame
+    grid: Grid
+    corners: Integers
+    """(patches, 2): the row and column of each one's first pixel, in frame coordinates."""
+
+    def __len__(self) -> int:
+        return len(self.corners)
+
+    def __getitem__(self, which: slice | NDArray[Any]) -> "Patches":
+        return Patches(self.frame, self.grid, self.corners[which])
+
+    @cached_property
+    def region(self) -> Region:
+        """The part of the frame that they cover. A per-patch node's pictures show just this."""
+        first, last = self.corners.min(axis=0), self.corners.max(axis=0) + self.grid.size
+        return Region(*first.tolist(), *last.tolist()) & self.frame.region
+
+    def corners_in(self, region: Region) -> Integers:
+        """The corners as positions in an array that covers `region`."""
+        return self.corners - np.array([region.top, region.left])
+
+    def batches(self, count: int) -> Iterator["Patches"]:
+        return (self[start : start + count] for start in range(0, len(self), count))
+
+
+@dataclass(frozen=True, eq=False)
+class PerPatch:
+    """A value for a batch of patches. In a subclass, each array's first axis is the patch."""
+
+    patches: Patches
+
+    @classmethod
+    def join(cls, batches: Sequence[Self]) -> Self:
+        """The batches as one, with the patches row by row."""
+        first = batches[0]
+        corners = np.concatenate([batch.patches.corners for batch in batches])
+        order = np.lexsort(corners.T[::-1])
+        joined: dict[str, Any] = {"patches": replace(first.patches, corners=corners[order])}
+        for field in fields(first):
+            parts = [getattr(batch, field.name) for batch in batches]
+            if isinstance(parts[0], np.ndarray):
+                joined[field.name] = np.concatenate(parts)[order]
+            elif isinstance(parts[0], PerPatch):
+                joined[field.name] = parts[0].join(parts)
+        return replace(first, **joined)

@@ -1,0 +1,95 @@
+"""Finds nodes: in installed plug-ins, in files that the user names, and in the running program."""
+
+import hashlib
+import importlib
+import logging
+import pkgutil
+import sys
+import traceback
+from collections.abc import Iterator
+from functools import cache
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+
+from ..errors import CtflowError, UsageError, suggest
+from .declaration import Node, declared
+
+log = logging.getLogger("ctflow")
+
+
+def node_names() -> list[str]:
+    _load_plugins()
+    return sorted({name for name, _ in declared})
+
+
+def find_node(name: str) -> Node:
+    """The node of this name. Raises LookupError, with the mend, unless there is exactly one."""
+    _load_plugins()
+    found = {home: node for (known, home), node in declared.items() if known == name}
+    if len(found) > 1:
+        raise LookupError(f"two nodes are called '{name}': {' and '.join(found)}. Rename one.")
+    if not found:
+        raise LookupError(f"there is no node type '{name}'. {suggest(name, node_names())}")
+    return next(iter(found.values()))
+
+
+def load_nodes(path: Path) -> None:
+    """Import a Python file, or all those in a folder, for the nodes that they declare."""
+    if not path.is_dir() and not (path.is_file() and path.suffix == ".py"):
+        raise UsageError(f"{path}: nodes are loaded from a .py file or a folder; this is neither.")
+    path = path.resolve()
+    folder = path if path.is_dir() else path.parent
+    package = _package_for(folder)
+    importlib.invalidate_caches()
+    for file in _python_files(folder) if path.is_dir() else [path]:
+        try:
+            importlib.import_module(".".join([package, *file.relative_to(folder).parts])[:-3])
+        except CtflowError:
+            raise
+        except Exception as fault:
+            raise UsageError(f"{_place(fault, file)}: {type(fault).__name__}: {fault}") from fault
+
+
+def _package_for(folder: Path) -> str:
+    """A package of the folder's files, so that their names hide no installed module."""
+    name = f"ctflow_user_{hashlib.sha256(bytes(folder)).hexdigest()[:12]}"
+    if name not in sys.modules:
+        sys.modules[name] = ModuleType(name)
+        sys.modules[name].__path__ = [str(folder)]
+        sys.path.append(str(folder))  # for a plain `import helper`
+    return name
+
+
+def _python_files(folder: Path) -> Iterator[Path]:
+    """Leaves out tests, private and hidden files, and environments."""
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith((".", "_", "test_")) or path.stem in ("tests", "conftest", "setup"):
+            continue
+        if path.is_dir() and not path.is_symlink() and not (path / "pyvenv.cfg").exists():
+            yield from _python_files(path)
+        elif path.suffix == ".py":
+            yield path
+
+
+def _place(fault: Exception, file: Path) -> str:
+    frames = traceback.extract_tb(fault.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == str(file)]
+    return f"{file}:{lines[-1]}" if lines else str(file)
+
+
+@cache
+def _load_plugins() -> None:
+    for plugin in entry_points(group="ctflow.nodes"):
+        _import_tree(plugin.module, plugin.name)
+
+
+def _import_tree(name: str, plugin: str) -> None:
+    try:
+        module = importlib.import_module(name)
+    except Exception as fault:
+        log.warning("plug-in '%s': %s did not load: %r", plugin, name, fault)
+        return
+    for child in pkgutil.iter_modules(getattr(module, "__path__", [])):
+        if not child.name.startswith("_"):
+            _import_tree(f"{name}.{child.name}", plugin)

@@ -1,0 +1,89 @@
+"""The annotations that make a function's arguments and result into ports."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Generic, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .geometry import Frame, Region
+from .patches import Grid
+
+T = TypeVar("T")
+Part = TypeVar("Part")
+
+
+@dataclass(frozen=True)
+class PictureMark:
+    """Tells a picture from any other array in an annotation."""
+
+    signed: bool
+
+
+Image: TypeAlias = Annotated[NDArray[np.float32], PictureMark(signed=False)]
+"""(rows, columns, channels) in the input's own units. As an input it is finite and read-only."""
+
+Signed: TypeAlias = Annotated[NDArray[np.float32], PictureMark(signed=True)]
+"""An `Image` that swings about zero, as a texture does. Integer files show it on mid-grey."""
+
+Record: TypeAlias = dict[str, Any]
+"""Findings about a frame, in values that JSON can hold."""
+
+
+class Split(NamedTuple):
+    """Two layers that add up to the picture."""
+
+    cartoon: Image
+    texture: Signed
+
+
+class Scan(ABC, Generic[T]):
+    """An input over the whole frame, read piece by piece. Asking for one makes a node reducing.
+
+    `Scan[Image]` offers `map` and `crops`; a scan of a per-patch value offers `grid` and `sample`.
+    Each call is one pass over the frame.
+    """
+
+    frame: Frame
+
+    @abstractmethod
+    def map(
+        self, function: Callable[..., Part], *others: "Scan[Image]", margin: int = 0
+    ) -> Iterator[Part]:
+        """Yield `function(image, *other_images, tile)` for each tile, row by row.
+
+        The function runs on the workers. It should count only `image[tile.inner]`, and what is
+        made of the parts must not depend on how the frame was cut.
+        """
+
+    @abstractmethod
+    def crops(
+        self, regions: Sequence[Region], function: Callable[..., Part], *others: "Scan[Image]"
+    ) -> Iterator[Part]:
+        """Yield `function(image, *other_images, tile)` for each of the regions, in their order."""
+
+    @property
+    @abstractmethod
+    def grid(self) -> Grid:
+        """The grid that the patches lie on."""
+
+    @abstractmethod
+    def sample(self, count: int, *, stride: int | None = None, seed: int = 0) -> T:
+        """The value for at most `count` patches from all over the frame, whatever the tiles.
+
+        They lie on the value's own grid, or on one of the given stride.
+        """
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Fills an argument once a frame: `noise: Annotated[float, Survey(estimate_noise)]`.
+
+    The function may name any of the node's parameters, `frame`, and any of its inputs, of which
+    pictures and per-patch values come as a `Scan`. So a local node can learn about the whole frame
+    without a further wire.
+    """
+
+    function: Callable[..., Any]

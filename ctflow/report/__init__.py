@@ -1,0 +1,1 @@
+"""Drawings and descriptions of graphs and nodes."""

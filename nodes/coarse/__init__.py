@@ -1,0 +1,1 @@
+"""Rough cartoons, from which the null models learn what is no texture."""

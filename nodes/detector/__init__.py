@@ -1,0 +1,1 @@
+"""Rules for how unlikely a bin must be to count as texture."""

@@ -1,0 +1,1 @@
+"""Searches for patches of like spectrum all over the frame."""

@@ -1,0 +1,1 @@
+"""Array functions and compiled loops, which several families share."""

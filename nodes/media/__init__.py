@@ -1,0 +1,1 @@
+"""Readers and writers, which the sources and sinks share."""

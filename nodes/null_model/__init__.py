@@ -1,0 +1,1 @@
+"""Laws for the spectrum of a patch that has no texture."""

@@ -1,0 +1,1 @@
+"""From detected bins back to pictures."""
