@@ -1,0 +1,49 @@
+"""Chooses the type of an output's samples, and rounds values to it."""
+
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .formats import Format
+from .raster import Samples
+
+Depth: TypeAlias = Literal["auto", "input", 8, 16, "float"]
+
+FIXED_DEPTHS: dict[Depth, type] = {8: np.uint8, 16: np.uint16, "float": np.float32}
+
+
+def choose_type(source: np.dtype[Any], signed: bool, format: Format, depth: Depth) -> np.dtype[Any]:
+    wanted = np.dtype(FIXED_DEPTHS.get(depth, source.type))
+    if wanted.kind == "b" or (signed and depth == "auto"):
+        wanted = np.dtype(np.float32)
+    if format.holds_type(wanted):
+        return wanted
+    return np.dtype(np.uint8 if source.itemsize == 1 else format.types[-1])
+
+
+class Rounding:
+    """Scales values, puts a signed layer on mid-grey, and clips to an integer type."""
+
+    def __init__(
+        self, dtype: np.dtype[Any], scale: float, ceiling: int | None, signed: bool
+    ) -> None:
+        self._dtype, self._scale = dtype, scale
+        self.low, self.high = np.iinfo(dtype).min, ceiling or np.iinfo(dtype).max
+        self._zero = (self.low + self.high + 1) // 2 if signed else 0
+        self.clipped = 0
+        """How many samples so far did not fit, those in gaps apart."""
+
+    def __call__(self, values: Samples, gaps: NDArray[np.bool_] | None) -> Samples:
+        working = np.float32 if self._dtype.itemsize <= 2 else np.float64
+        with np.errstate(over="ignore"):
+            levels = np.multiply(values, self._scale, dtype=working)
+        np.rint(levels, out=levels)
+        levels += self._zero
+        high = np.nextafter(self.high, 0) if self._dtype.itemsize == 8 else self.high
+        if not (self.low <= levels.min() and levels.max() <= high):
+            outside = ~((self.low <= levels) & (levels <= high))
+            self.clipped += int(np.count_nonzero(outside if gaps is None else outside & ~gaps))
+            levels = np.nan_to_num(levels, nan=self._zero).clip(self.low, high)
+        samples: Samples = levels.astype(self._dtype)
+        return samples

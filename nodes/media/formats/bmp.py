@@ -1,0 +1,80 @@
+"""Windows bitmaps, by imagecodecs, a whole frame at a time."""
+
+import struct
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from ..limits import CUT_SHORT, check_size, claim_memory
+from ..page import Colour, Metadata, Page, Sheet
+from ..raster import Samples, whole
+from .format import Format
+from .raw import check_length, read_exactly
+
+_HEADER = struct.Struct("<10xIIiiHHIIii")
+_OS2_HEADER = struct.Struct("<10xIIHHHH")
+_RUN_LENGTHS = (1, 2)
+_METRES_PER_INCH = 0.0254
+_MEMORY = 12
+
+
+@contextmanager
+def _open(path: Path) -> Iterator[list[Page]]:
+    import imagecodecs
+
+    with path.open("rb") as file:
+        start, version, *size, _, bits = _OS2_HEADER.unpack(read_exactly(file, 0, _OS2_HEADER.size))
+        coding, length, density = 0, 0, [0, 0]
+        if not (os2 := version == 12):
+            fields = _HEADER.unpack(read_exactly(file, 0, _HEADER.size))
+            size, (bits, coding, length, *density) = list(fields[2:4]), fields[5:]
+        columns, rows = size[0], abs(size[1])
+        check_size(rows, columns)
+        check_length(file, start + (length if coding else rows * ((columns * bits + 7) // 8)))
+    claim_memory(_MEMORY * rows * columns, path, "reading BMP")
+    decode = _decode_by_opencv if os2 or coding in _RUN_LENGTHS else imagecodecs.bmp_decode
+    samples = np.atleast_3d(decode(path.read_bytes()))
+    across, down = (per_metre * _METRES_PER_INCH for per_metre in density)
+    metadata = Metadata(
+        Colour.RGB if samples.shape[2] >= 3 else Colour.GREY,
+        alpha=3 if samples.shape[2] == 4 else None,
+        resolution=(across, down) if min(density) > 0 else None,
+    )
+    yield [Page(samples.shape, samples.dtype, metadata, lambda: [(whole(samples.shape), samples)])]
+
+
+def _decode_by_opencv(content: bytes) -> Samples:
+    """For the old kinds that imagecodecs does not read."""
+    import cv2
+
+    samples = cv2.imdecode(np.frombuffer(content, np.uint8), cv2.IMREAD_ANYCOLOR)
+    if samples is None:
+        raise ValueError(f"{CUT_SHORT}, or damaged")
+    return np.atleast_3d(samples)[..., ::-1]
+
+
+def _save(path: Path, sheets: Sequence[Sheet], quality: int | None) -> None:
+    import imagecodecs
+
+    [(raster, metadata)] = sheets
+    samples = raster.read(whole(raster.shape))
+    bands = {1: 0, 2: [0, 0, 0, 1]}.get(samples.shape[2], slice(None))  # alpha needs colour
+    content = bytearray(imagecodecs.bmp_encode(np.ascontiguousarray(samples[..., bands])))
+    density = (round(per_inch / _METRES_PER_INCH) for per_inch in metadata.resolution or (0, 0))
+    struct.pack_into("<ii", content, _HEADER.size - 8, *density)  # the encoder takes only one
+    path.write_bytes(content)
+
+
+BMP = Format(
+    "BMP",
+    (".bmp",),
+    rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0",
+    _open,
+    _save,
+    (np.uint8,),
+    {"alpha", "resolution"},
+    longest_side=32767,
+    memory=_MEMORY,
+)

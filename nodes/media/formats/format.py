@@ -1,0 +1,57 @@
+"""What each file format declares about itself."""
+
+from collections.abc import Callable, Sequence
+from collections.abc import Set as AbstractSet
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ctflow import Frame
+
+from ..page import Page, Sheet
+from ..raster import Raster
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    extensions: tuple[str, ...]
+    signature: bytes
+    """A regular expression for the start of a file."""
+    open: Callable[[Path], AbstractContextManager[Sequence[Page]]]
+    save: Callable[[Path, Sequence[Sheet], int | None], None]
+    """Takes the path, the frames and the quality, which a lossless format ignores."""
+    types: tuple[type, ...]
+    """The sample types that it holds, the deepest last."""
+    holds: AbstractSet[str]
+    """Fields of `Metadata`, and any of "cmyk", "bands" (any number of them), "frames" and
+    "sizes" (frames that differ in size)."""
+    longest_side: int = 2**31 - 1
+    longest_note: int = 2**31 - 1
+    """The most bytes of EXIF, or of XMP."""
+    memory: int = 0
+    """Bytes a pixel, if its encoder needs the whole frame."""
+
+    def holds_type(self, dtype: np.dtype[Any]) -> bool:
+        return dtype.name in (np.dtype(held).name for held in self.types)
+
+    def check_frame(self, frame: Frame, earlier: Sequence[Raster]) -> None:
+        """Raises ValueError, with the mend, if a file cannot take this frame after those."""
+        if max(frame.rows, frame.columns) > self.longest_side:
+            fault = f"more than {self.longest_side} pixels a side"
+        elif earlier and "frames" not in self.holds:
+            fault = "several frames"
+        elif earlier and "sizes" not in self.holds and earlier[0].shape[:2] != frame.region.shape:
+            fault = "frames of different sizes"
+        else:
+            return
+        raise ValueError(f"{self.name} cannot hold {fault}. Write .tif.")
+
+
+EVERY_TYPE = (
+    *(np.uint8, np.uint16, np.uint32, np.uint64, np.int8, np.int16, np.int32, np.int64),
+    *(np.float16, np.float32, np.float64),
+)

@@ -1,0 +1,67 @@
+"""NumPy's .npy. Four axes are (frames, rows, columns, channels)."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+from numpy.lib import format as header
+
+from ..orientation import TRANSPOSED
+from ..page import Colour, Metadata, Page, Sheet
+from ..picture import unfit_for_picture
+from ..raster import bytes_of
+from .format import EVERY_TYPE, Format
+from .raw import check_length, read_rows, write_rows
+
+
+@contextmanager
+def _open(path: Path) -> Iterator[list[Page]]:
+    with path.open("rb") as file:
+        old = header.read_magic(file) == (1, 0)
+        read = header.read_array_header_1_0 if old else header.read_array_header_2_0
+        axes, by_column, dtype = read(file)
+        frames, axes = (axes[0], axes[1:]) if len(axes) == 4 and axes[0] else (1, axes)
+        if fault := unfit_for_picture(axes, dtype):
+            raise ValueError(fault)
+        if by_column and frames > 1:
+            raise ValueError("a stack must be in C order. Save numpy.ascontiguousarray(stack).")
+        rows, columns, bands = (*axes, 1)[:3]
+        # Fortran's order is a plane for each band, with the columns as its rows.
+        shape, planes = (
+            ((columns, rows, bands), bands) if by_column else ((rows, columns, bands), 1)
+        )
+        metadata = Metadata(Colour.usual_for(bands), band_axis=len(axes) == 3)
+        size, first = bytes_of(shape, dtype), file.tell()
+
+        def page(start: int) -> Page:
+            decode = partial(
+                read_rows, file, range(start, start + size, size // planes), shape, dtype
+            )
+            orientation = TRANSPOSED if by_column else 1
+            return Page(shape, dtype.newbyteorder("="), metadata, decode, orientation)
+
+        pages = [page(first)]
+        check_length(file, first + frames * size)
+        yield pages + [page(first + frame * size) for frame in range(1, frames)]
+
+
+def _save(path: Path, sheets: Sequence[Sheet], quality: int | None) -> None:
+    first, metadata = sheets[0]
+    if any((raster.shape, raster.dtype) != (first.shape, first.dtype) for raster, _ in sheets):
+        raise ValueError("NumPy cannot hold frames of different kinds. Write .tif.")
+    shape: tuple[int, ...] = first.shape
+    if len(sheets) > 1:
+        shape = (len(sheets), *shape)
+    elif shape[2] == 1 and not metadata.band_axis:
+        shape = shape[:2]
+    with path.open("wb") as file:
+        fields = {"descr": first.dtype.str, "fortran_order": False, "shape": shape}
+        header.write_array_header_1_0(file, fields)
+        for raster, _ in sheets:
+            write_rows(file, raster, raster.dtype)
+
+
+NPY = Format(
+    "NumPy", (".npy",), rb"\x93NUMPY", _open, _save, EVERY_TYPE, {"alpha", "bands", "frames"}
+)

@@ -1,0 +1,106 @@
+"""PNG. libvips reads the pixels. They are written here, as no library takes them strip by strip."""
+
+import struct
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from .. import exif
+from ..limits import check_size, claim_memory, log
+from ..page import Metadata, Page, Sheet
+from ..raster import Raster, bytes_of, strips
+from . import vips
+from .format import Format
+from .raw import read_exactly
+
+_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_HEADER = struct.Struct(">IIBBxx?")
+_DENSITY = struct.Struct(">II?")
+_COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
+_COLOUR_CHUNKS = (b"cHRM", b"cICP", b"gAMA", b"sRGB")
+_SUB_FILTER = 1
+_METRES_PER_INCH = 0.0254
+
+
+@contextmanager
+def _open(path: Path) -> Iterator[list[Page]]:
+    with path.open("rb") as file:
+        columns, rows, *_, interlaced = _HEADER.unpack(read_exactly(file, 16, _HEADER.size))
+        check_size(rows, columns)
+        chunks = _read_chunks(file, (b"acTL", b"eXIf", b"pHYs", *_COLOUR_CHUNKS))
+    if b"acTL" in chunks:
+        log.warning("%s: only the first frame of an animated PNG is read", path)
+    across, down, metric = _DENSITY.unpack(chunks.get(b"pHYs", bytes(_DENSITY.size)))
+    stated = metric and across and down
+    [page] = vips.pages_of(
+        vips.load("pngload", path),
+        chunks.get(b"eXIf"),
+        resolution=(across * _METRES_PER_INCH, down * _METRES_PER_INCH) if stated else None,
+        png_colour={kind: chunks[kind] for kind in _COLOUR_CHUNKS if kind in chunks},
+    )
+    if interlaced:
+        claim_memory(bytes_of(page.shape, page.dtype), path, "reading an interlaced PNG")
+    yield [page]
+
+
+def _read_chunks(file: IO[bytes], wanted: Sequence[bytes]) -> dict[bytes, bytes]:
+    """Goes to the end, so a file that is cut short is found out before it is decoded."""
+    chunks, offset, kind = {}, len(_SIGNATURE), b""
+    while kind != b"IEND":
+        size, kind = struct.unpack(">I4s", read_exactly(file, offset, 8))
+        if kind in wanted:
+            chunks[kind] = read_exactly(file, offset + 8, size)
+        offset += size + 12
+    return chunks
+
+
+def _save(path: Path, sheets: Sequence[Sheet], quality: int | None) -> None:
+    [(raster, metadata)] = sheets
+    with path.open("wb") as file:
+        file.write(_SIGNATURE)
+        for kind, content in _chunks(raster, metadata):
+            check = zlib.crc32(content, zlib.crc32(kind))
+            file.writelines((struct.pack(">I4s", len(content), kind), content, check.to_bytes(4)))
+
+
+def _chunks(raster: Raster, metadata: Metadata) -> Iterator[tuple[bytes, bytes]]:
+    rows, columns, bands = raster.shape
+    yield (
+        b"IHDR",
+        _HEADER.pack(columns, rows, 8 * raster.dtype.itemsize, _COLOUR_TYPES[bands], False),
+    )
+    yield from metadata.png_colour.items()
+    if metadata.icc:
+        yield b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.icc)
+    if metadata.resolution:
+        density = (round(per_inch / _METRES_PER_INCH) for per_inch in metadata.resolution)
+        yield b"pHYs", _DENSITY.pack(*(min(value, 2**31 - 1) for value in density), True)
+    if metadata.exif:
+        yield b"eXIf", exif.to_block(metadata.exif)
+    if metadata.xmp:
+        yield b"iTXt", b"XML:com.adobe.xmp\0\0\0\0\0" + metadata.xmp
+    # A filtered photograph has few long repeats, so searching for them is mostly wasted time.
+    deflate = zlib.compressobj(level=1, strategy=zlib.Z_RLE)
+    for strip in strips(raster.shape, raster.dtype):
+        samples = raster.read(strip).astype(raster.dtype.newbyteorder(">"), copy=False)
+        pixels = samples.view(np.uint8)
+        steps = np.diff(pixels, axis=1, prepend=np.uint8(0)).reshape(len(pixels), -1)
+        if packed := deflate.compress(np.insert(steps, 0, _SUB_FILTER, axis=1).data):
+            yield b"IDAT", packed
+    yield b"IDAT", deflate.flush()
+    yield b"IEND", b""
+
+
+PNG = Format(
+    "PNG",
+    (".png",),
+    _SIGNATURE,
+    _open,
+    _save,
+    (np.uint8, np.uint16),
+    {"alpha", "icc", "resolution", "exif", "xmp"},
+)

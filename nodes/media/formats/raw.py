@@ -1,0 +1,40 @@
+"""Uncompressed samples, row after row, as several formats store them."""
+
+import io
+from collections.abc import Iterator, Sequence
+from typing import IO, Any
+
+import numpy as np
+
+from ..limits import CUT_SHORT
+from ..page import Block
+from ..raster import Raster, Shape, bytes_of, strips
+
+
+def check_length(file: IO[bytes], end: int) -> None:
+    if file.seek(0, io.SEEK_END) < end:
+        raise ValueError(CUT_SHORT)
+
+
+def read_exactly(file: IO[bytes], offset: int, size: int) -> bytes:
+    check_length(file, offset + size)
+    file.seek(offset)
+    return file.read(size)
+
+
+def read_rows(
+    file: IO[bytes], planes: Sequence[int], shape: Shape, dtype: np.dtype[Any]
+) -> Iterator[Block]:
+    """`planes` has one offset if the bands are interleaved, and otherwise one for each."""
+    row = bytes_of(shape[1:], dtype) // len(planes)
+    for strip in strips(shape, dtype):
+        runs = [
+            read_exactly(file, start + strip.top * row, strip.shape[0] * row) for start in planes
+        ]
+        parts = [np.frombuffer(run, dtype).reshape(*strip.shape, -1) for run in runs]
+        yield strip, np.concatenate(parts, axis=2, dtype=dtype.newbyteorder("="))
+
+
+def write_rows(file: IO[bytes], raster: Raster, dtype: np.dtype[Any]) -> None:
+    for strip in strips(raster.shape, dtype):
+        file.write(np.ascontiguousarray(raster.read(strip), dtype).data)

@@ -1,0 +1,66 @@
+"""Decodes a TIFF page's tiles or strips, a few at a time."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from ctflow import Region
+
+from ...limits import claim_memory
+from ...page import Block
+from ...raster import BLOCK_BYTES, Samples, Shape, bytes_of, cut, whole
+from ..raw import check_length, read_exactly, read_rows
+
+
+class Segments:
+    """The samples of a `tifffile.TiffPage` as they are stored, with the planes put together."""
+
+    def __init__(self, path: Path, file: IO[bytes], page: Any, blank: float) -> None:
+        """`blank` fills the segments that a sparse file leaves out."""
+        self._path, self._file, self._page, self._blank = path, file, page, blank
+        self._planes, _, rows, columns, interleaved = page.shaped
+        self.shape: Shape = (rows, columns, self._planes * interleaved)
+        self._size = (
+            (page.tilelength, page.tilewidth) if page.is_tiled else (page.rowsperstrip, columns)
+        )
+        self._grid = (math.ceil(rows / self._size[0]), math.ceil(columns / self._size[1]))
+        offsets, lengths = page.dataoffsets, page.databytecounts
+        if min(len(offsets), len(lengths)) < self._planes * math.prod(self._grid):
+            raise ValueError("it lists too few tiles or strips for its size")
+        check_length(file, max(map(sum, zip(offsets, lengths, strict=False))))
+
+    def __iter__(self) -> Iterator[Block]:
+        page = self._page
+        if page.is_final and not page.is_tiled:  # it may be one strip, of any size
+            starts = page.dataoffsets[:: self._grid[0]][: self._planes]
+            yield from read_rows(
+                self._file, starts, self.shape, page.dtype.newbyteorder(page.parent.byteorder)
+            )
+            return
+        rows, columns = self._size
+        size = bytes_of((rows, columns, self.shape[2]), page.dtype)
+        claim_memory(3 * size, self._path, "decoding its largest strip or tile")
+        count = max(1, BLOCK_BYTES // size)
+        across = min(count, self._grid[1])
+        for block in cut(whole(self.shape), rows * (count // across), columns * across):
+            samples = np.empty((*block.shape, self.shape[2]), page.dtype)
+            for segment in cut(block, rows, columns):
+                self._decode(segment, samples[segment.within(block)])
+            yield block, samples
+
+    def _decode(self, segment: Region, into: Samples) -> None:
+        page = self._page
+        place = segment.top // self._size[0], segment.left // self._size[1]
+        for plane, bands in enumerate(np.split(into, self._planes, axis=2)):
+            index = (plane * self._grid[0] + place[0]) * self._grid[1] + place[1]
+            if not (page.dataoffsets[index] and page.databytecounts[index]):
+                bands[...] = self._blank
+                continue
+            content = read_exactly(self._file, page.dataoffsets[index], page.databytecounts[index])
+            decoded, *_ = page.decode(
+                content, index, jpegtables=page.jpegtables, jpegheader=page.jpegheader
+            )
+            bands[...] = decoded[0, : segment.shape[0], : segment.shape[1]]

@@ -1,0 +1,31 @@
+"""The numbers that TIFF gives to things."""
+
+from enum import IntEnum
+
+
+class Tag(IntEnum):
+    X_RESOLUTION = 282
+    Y_RESOLUTION = 283
+    RESOLUTION_UNIT = 296
+    XMP = 700
+    ICC = 34675
+    NO_DATA = 42113
+
+
+GEOTAGS = (33550, 33922, 34264, 34735, 34736, 34737, 50844)
+"""Pixel scale, tie points, transformation, the three of the keys, and rational polynomials."""
+
+
+class Photometric(IntEnum):
+    WHITE_IS_ZERO = 0
+    BLACK_IS_ZERO = 1
+    RGB = 2
+    PALETTE = 3
+    CMYK = 5
+    YCBCR = 6
+
+
+class Extra(IntEnum):
+    DATA = 0
+    PREMULTIPLIED_ALPHA = 1
+    ALPHA = 2

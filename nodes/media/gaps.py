@@ -1,0 +1,110 @@
+"""Finds the samples that hold no data, and fills them in from those around."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ctflow import Image, Region
+
+from .page import Metadata
+from .raster import Samples, Shape, SpooledRaster, cut, whole
+
+_LARGEST = np.finfo(np.float32).max
+
+
+class Extent(NamedTuple):
+    peak: float
+    """The largest magnitude outside the gaps."""
+    has_gaps: bool
+
+
+def without_alpha(samples: Samples, metadata: Metadata) -> Samples:
+    if metadata.alpha is None:
+        return samples
+    if metadata.alpha == samples.shape[2] - 1:
+        return samples[..., :-1]
+    return np.delete(samples, metadata.alpha, axis=2)
+
+
+def find_gaps(samples: Samples, metadata: Metadata) -> NDArray[np.bool_]:
+    """True, in each band but alpha, for no-data, transparency and what float32 cannot hold."""
+    colour = without_alpha(samples, metadata)
+    gaps = (
+        ~(np.abs(colour) <= _LARGEST) if colour.dtype.kind == "f" else np.zeros(colour.shape, bool)
+    )
+    if metadata.no_data is not None:
+        with np.errstate(over="ignore"):  # the value is rounded to the samples' type, as GDAL does
+            gaps |= colour == metadata.no_data
+    if metadata.alpha is not None:
+        gaps |= samples[..., metadata.alpha, None] == 0
+    return gaps
+
+
+def may_have_gaps(dtype: np.dtype[Any], metadata: Metadata) -> bool:
+    return dtype.kind == "f" or metadata.no_data is not None or metadata.alpha is not None
+
+
+def measure(blocks: Iterable[Samples], metadata: Metadata) -> Extent:
+    peak, has_gaps = 0.0, False
+    for samples in blocks:
+        colour = without_alpha(samples, metadata)
+        if may_have_gaps(samples.dtype, metadata) and (gaps := find_gaps(samples, metadata)).any():
+            colour, has_gaps = colour[~gaps], True
+        peak = max(peak, float(colour.max(initial=0)), -float(colour.min(initial=0)))
+    return Extent(peak, has_gaps)
+
+
+class Filled:
+    """A picture whose NaNs are taken from a half-size copy, which is filled in the same way.
+
+    This is pull-push interpolation. The copies are anchored at the frame's corner, so a filled
+    value depends on its place alone, and a narrow gap takes after its nearest neighbours.
+    """
+
+    def __init__(self, read: Callable[[Region], Image], shape: Shape) -> None:
+        """`read` gives a new array each time, with NaN in the gaps."""
+        self._read = read
+        rows, columns, channels = shape
+        half = SpooledRaster(((rows + 1) // 2, (columns + 1) // 2, channels), np.dtype(np.float32))
+        gaps_remain = False
+        for block in cut(whole(half.shape), 128, 256):
+            means = _halve(read(Region(*(2 * edge for edge in block)) & whole(shape)))
+            if half.shape[:2] == (1, 1):
+                means = np.nan_to_num(means)  # a band with no data at all
+            gaps_remain |= bool(np.isnan(means).any())
+            half.write(block, means)
+        self._half_frame = whole(half.shape)
+        self._read_half = Filled(half.read, half.shape).read if gaps_remain else half.read
+
+    def read(self, region: Region) -> Image:
+        image = self._read(region)
+        if (gaps := np.isnan(image)).any():
+            top, left, bottom, right = region
+            parents = Region(top // 2, left // 2, (bottom + 1) // 2, (right + 1) // 2)
+            parents = parents.grown(1) & self._half_frame
+            guess = self._read_half(parents)
+            guess = _double(guess, np.arange(left, right) - 2 * parents.left, axis=1)
+            guess = _double(guess, np.arange(top, bottom) - 2 * parents.top, axis=0)
+            np.copyto(image, guess, where=gaps)
+        return image
+
+
+def _halve(image: Image) -> Image:
+    """The mean of the numbers in each square of four pixels, or NaN if there is none."""
+    rows, columns, _ = image.shape
+    image = np.pad(image, ((0, rows % 2), (0, columns % 2), (0, 0)), mode="edge")
+    corners = np.stack([image[row::2, column::2] for row in (0, 1) for column in (0, 1)])
+    known = ~np.isnan(corners)
+    total = np.where(known, corners, 0).sum(axis=0, dtype=np.float64)
+    with np.errstate(invalid="ignore"):
+        means: Image = (total / known.sum(axis=0, dtype=np.uint8)).astype(np.float32)
+    return means
+
+
+def _double(image: Image, places: NDArray[Any], axis: int) -> Image:
+    """Linear interpolation along an axis, at these pixels of a grid that is twice as fine."""
+    nearest = places // 2
+    other = nearest + 2 * (places % 2) - 1
+    return 0.75 * image.take(nearest, axis) + 0.25 * image.take(other, axis, mode="clip")

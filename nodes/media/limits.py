@@ -1,0 +1,65 @@
+"""What is refused before it is tried, and how a fault in a file is put to the user."""
+
+import logging
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ctflow import CtflowError, DataError
+
+log = logging.getLogger("ctflow")
+
+MAX_PIXELS = 20 * 10**9
+NOTABLE_MEMORY = 250 * 10**6
+"""Bytes. A smaller need is neither checked nor mentioned."""
+
+CUT_SHORT = "the file is cut short"
+
+
+@contextmanager
+def blamed_on(path: Path | str) -> Iterator[None]:
+    """Turn a fault into one line that names the file. Codecs raise every sort of exception."""
+    try:
+        yield
+    except CtflowError:
+        raise
+    except Exception as fault:
+        cause = getattr(fault, "strerror", None) or str(fault) or type(fault).__name__
+        raise DataError(f"{path}: {' '.join(cause.split())}") from fault
+
+
+def check_size(rows: int, columns: int) -> None:
+    if rows <= 0 or columns <= 0:
+        raise ValueError(f"its header gives a size of {columns}×{rows} pixels")
+    if rows * columns > MAX_PIXELS:
+        limit = f"{MAX_PIXELS / 1e9:g} gigapixels"
+        raise ValueError(f"its header claims {columns}×{rows} pixels, and the limit is {limit}")
+
+
+def claim_memory(size: int, path: Path | str, purpose: str) -> None:
+    """Announce that `purpose` needs so many bytes at once, or refuse if they are not there."""
+    if size < NOTABLE_MEMORY:
+        return
+    import psutil
+
+    need = f"{path}: {purpose} takes {_in_units(size)} of memory"
+    if size > (free := psutil.virtual_memory().available):
+        raise DataError(
+            f"{need}, and {_in_units(free)} is free. A tiled TIFF file has no such need."
+        )
+    log.warning("%s", need)
+
+
+def claim_disk(size: int) -> None:
+    folder = tempfile.gettempdir()
+    if size > (free := shutil.disk_usage(folder).free):
+        raise OSError(
+            f"it takes {_in_units(size)} of temporary space, and {folder} has {_in_units(free)}. "
+            "Set TMPDIR to a folder with more room."
+        )
+
+
+def _in_units(size: int) -> str:
+    return f"{size / 1e9:.1f} GB" if size >= 1e9 else f"{size / 1e6:.0f} MB"

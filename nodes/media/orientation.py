@@ -1,0 +1,53 @@
+"""Turns a picture upright, by the orientation that EXIF or TIFF gives it."""
+
+import re
+from dataclasses import replace
+
+from ctflow import Region
+
+from .page import Metadata
+from .raster import Raster, Samples, Shape
+
+TRANSPOSED = 5
+"""The orientation whose rows are the picture's columns. The higher ones swap the axes too."""
+
+_BOTTOM_UP = (3, 4, 6, 7)
+_RIGHT_TO_LEFT = (2, 3, 7, 8)
+_XMP_ORIENTATION = re.compile(rb"""(tiff:Orientation(?:=["']|>))[2-8]""")
+
+
+class Upright:
+    """A stored raster as it is meant to be seen."""
+
+    def __init__(self, stored: Raster, orientation: int) -> None:
+        self._stored = stored
+        self._swap = orientation >= TRANSPOSED
+        self._row_step = -1 if orientation in _BOTTOM_UP else 1
+        self._column_step = -1 if orientation in _RIGHT_TO_LEFT else 1
+        rows, columns, bands = stored.shape
+        self.shape: Shape = (columns, rows, bands) if self._swap else stored.shape
+        self.dtype = stored.dtype
+
+    def read(self, region: Region) -> Samples:
+        top, left, bottom, right = region
+        if self._swap:
+            top, left, bottom, right = left, top, right, bottom
+        rows, columns, _ = self._stored.shape
+        if self._row_step < 0:
+            top, bottom = rows - bottom, rows - top
+        if self._column_step < 0:
+            left, right = columns - right, columns - left
+        stored = self._stored.read(Region(top, left, bottom, right))
+        samples = stored[:: self._row_step, :: self._column_step]
+        return samples.swapaxes(0, 1) if self._swap else samples
+
+
+def turn_upright(stored: Raster, metadata: Metadata, orientation: int) -> tuple[Raster, Metadata]:
+    """The upright raster, and metadata that will make no viewer turn it again."""
+    if orientation not in range(2, 9):
+        return stored, metadata
+    if metadata.resolution and orientation >= TRANSPOSED:
+        metadata = replace(metadata, resolution=metadata.resolution[::-1])
+    if metadata.xmp:
+        metadata = replace(metadata, xmp=_XMP_ORIENTATION.sub(rb"\g<1>1", metadata.xmp))
+    return Upright(stored, orientation), metadata

@@ -1,0 +1,80 @@
+"""What the formats read and write: a frame's samples, and all that comes with them."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from ctflow import Region
+
+from .exif import Directory
+from .limits import check_size
+from .raster import Raster, Samples, Shape
+
+Block: TypeAlias = tuple[Region, Samples]
+
+
+class Colour(Enum):
+    """What the first bands mean. Any further ones, alpha apart, are plain data."""
+
+    GREY = "grey"
+    NEGATIVE = "grey in which zero is white"
+    RGB = "RGB"
+    CMYK = "CMYK"
+
+    @property
+    def bands(self) -> int:
+        return {Colour.RGB: 3, Colour.CMYK: 4}.get(self, 1)
+
+    @staticmethod
+    def usual_for(channels: int) -> "Colour":
+        return Colour.RGB if channels == 3 else Colour.GREY
+
+
+@dataclass(frozen=True)
+class Metadata:
+    colour: Colour = Colour.GREY
+    alpha: int | None = None
+    """The index of the alpha band. Colour is never premultiplied by it."""
+    ceiling: int | None = None
+    """The largest possible sample, where the file states one below that of its type."""
+    no_data: float | None = None
+    icc: bytes | None = None
+    resolution: tuple[float, float] | None = None
+    """Pixels per inch, across and down."""
+    exif: Directory | None = None
+    xmp: bytes | None = None
+    geotags: tuple[tuple[int, int, int, Any], ...] | None = None
+    """The code, type, count and value of each GeoTIFF tag."""
+    png_colour: Mapping[bytes, bytes] = field(default_factory=dict)
+    """The chunks by which a PNG describes its colours without a profile."""
+    duration: int = 100
+    """Milliseconds for which a frame of an animation shows."""
+    loops: int = 0
+    band_axis: bool = False
+    """Whether, as an array, it has a third axis even for a single band."""
+
+
+@dataclass(frozen=True)
+class Page:
+    """A frame of an open file, before it is decoded."""
+
+    shape: Shape
+    dtype: np.dtype[Any]
+    metadata: Metadata
+    decode: Callable[[], Iterable[Block]]
+    """Gives every sample once, in blocks that are small if the format allows it."""
+    orientation: int = 1
+    """How the samples are stored, by EXIF's numbers. 1 is upright."""
+
+    def __post_init__(self) -> None:
+        check_size(*self.shape[:2])
+
+
+class Sheet(NamedTuple):
+    """A finished frame, in a type and with metadata that its format can hold."""
+
+    raster: Raster
+    metadata: Metadata

@@ -1,0 +1,90 @@
+"""The `Picture` that the standard sources give. It remembers what the sinks have to put back."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ctflow import Frame, Image, Picture, Region, UsageError
+
+from .gaps import Filled, find_gaps, may_have_gaps, measure, without_alpha
+from .page import Colour, Metadata
+from .raster import ArrayRaster, Raster, strips
+from .white import white_of_peak, white_of_type
+
+
+class StoredPicture(Picture):
+    def __init__(self, raster: Raster, metadata: Metadata, white: float, has_gaps: bool) -> None:
+        rows, columns, bands = raster.shape
+        channels = bands - (metadata.alpha is not None)
+        self.frame = Frame(rows, columns, channels, grey_level=white / 255)
+        self.raster = raster
+        self.metadata = metadata
+        self.white = white
+        self.has_gaps = has_gaps
+        # No method of self: a cycle would keep the temporary file until the collector next runs.
+        marked = partial(_with_nan_in_gaps, raster, metadata)
+        self._filled = Filled(marked, (rows, columns, channels)) if has_gaps else None
+
+    def read(self, region: Region) -> Image:
+        if self._filled:
+            return self._filled.read(region)
+        return without_alpha(self.raster.read(region), self.metadata).astype(np.float32, order="C")
+
+    def valid(self, region: Region) -> Image:
+        if not self.has_gaps:
+            return super().valid(region)
+        gaps = find_gaps(self.raster.read(region), self.metadata)
+        return np.array(~gaps.any(axis=2, keepdims=True), np.float32, order="C")
+
+
+def picture_of_array(
+    array: NDArray[Any], white: float | None = None, no_data: float | None = None
+) -> StoredPicture:
+    array = np.asarray(array)
+    if fault := unfit_for_picture(array.shape, array.dtype):
+        raise UsageError(f"{fault}.")
+    raster = ArrayRaster(np.atleast_3d(array))
+    metadata = Metadata(
+        Colour.usual_for(raster.shape[2]), no_data=no_data, band_axis=array.ndim == 3
+    )
+    white = white or white_of_type(array.dtype)
+    if white and not may_have_gaps(array.dtype, metadata):
+        return StoredPicture(raster, metadata, white, has_gaps=False)
+    peak, has_gaps = measure(map(raster.read, strips(raster.shape, raster.dtype)), metadata)
+    return StoredPicture(raster, metadata, white or white_of_peak(array.dtype, peak), has_gaps)
+
+
+def unfit_for_picture(shape: tuple[int, ...], dtype: np.dtype[Any]) -> str | None:
+    """Why an array of this shape and type is no picture, if it is none."""
+    if dtype.kind not in "buif":
+        return f"a picture holds real numbers, and this array holds {dtype}"
+    if len(shape) not in (2, 3):
+        return f"a picture is (rows, columns) or (rows, columns, channels), and this is {shape}"
+    if 0 in shape:
+        return f"the array is empty: its shape is {shape}"
+    return None
+
+
+def as_stored(picture: Picture) -> StoredPicture:
+    """Another plug-in's picture counts as float32, with no metadata and nothing to put back."""
+    if isinstance(picture, StoredPicture):
+        return picture
+    metadata = Metadata(Colour.usual_for(picture.frame.channels))
+    return StoredPicture(_Foreign(picture), metadata, 255 * picture.frame.grey_level, False)
+
+
+class _Foreign:
+    def __init__(self, picture: Picture) -> None:
+        self.shape = (picture.frame.rows, picture.frame.columns, picture.frame.channels)
+        self.dtype: np.dtype[Any] = np.dtype(np.float32)
+        self.read = picture.read
+
+
+def _with_nan_in_gaps(raster: Raster, metadata: Metadata, region: Region) -> Image:
+    samples = raster.read(region)
+    with np.errstate(over="ignore", invalid="ignore"):
+        image = without_alpha(samples, metadata).astype(np.float32, order="C")
+    image[find_gaps(samples, metadata)] = np.nan
+    return image

@@ -1,0 +1,143 @@
+"""The writers that the standard sinks return."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ctflow import Picture, Region, Writer
+
+from .conversion import Conversion
+from .depth import Depth
+from .formats import NPY, Format
+from .limits import blamed_on, claim_memory, log
+from .page import Sheet
+from .picture import as_stored
+from .raster import Spool, SpooledRaster, bytes_of
+
+
+class ArrayWriter(Writer):
+    """Gathers each frame as a float32 array, for a caller in Python."""
+
+    def __init__(self, name: str, signed: bool) -> None:
+        self._name, self._signed = name, signed
+        self._array: NDArray[np.float32] | None = None
+
+    def begin(self, picture: Picture) -> None:
+        self._picture = as_stored(picture)
+        self._array = None
+
+    def write(self, region: Region, value: Any) -> None:
+        if self._array is None:
+            self._conversion = Conversion(self._picture, value.shape[2], self._signed, NPY, "float")
+            shape, dtype = self._conversion.shape, self._conversion.dtype
+            claim_memory(bytes_of(shape, dtype), self._name, "returning it as an array")
+            self._array = np.empty(shape, np.float32)
+        self._array[region.slices] = self._conversion.convert(region, value)
+
+    def end(self) -> NDArray[np.float32]:
+        array, self._array = self._array, None
+        assert array is not None, "a frame has at least one tile"
+        flat = array.shape[2] == 1 and not self._conversion.metadata.band_axis
+        return array[..., 0] if flat else array
+
+
+class FileWriter(Writer):
+    """Spools the tiles in the file's own type, since an encoder wants them in its own order."""
+
+    path: Path
+
+    def __init__(
+        self, path: Path, format: Format, signed: bool, depth: Depth, quality: int | None = None
+    ) -> None:
+        self.path = path
+        self._format, self._signed, self._depth, self._quality = format, signed, depth, quality
+        self._spool: Spool | None = None
+        self._sheets: list[Sheet] = []
+        self._frame: tuple[Conversion, SpooledRaster] | None = None
+        self._said: set[str] = set()
+        self._clipped = 0
+
+    def begin(self, picture: Picture) -> None:
+        self._picture = as_stored(picture)
+        with blamed_on(self.path):
+            self._format.check_frame(picture.frame, [sheet.raster for sheet in self._sheets[:1]])
+        if self._format.memory and not self._sheets:
+            size = self._format.memory * picture.frame.region.area
+            claim_memory(size, self.path, f"writing {self._format.name}")
+
+    def write(self, region: Region, value: Any) -> None:
+        with blamed_on(self.path):
+            conversion, raster = self._frame = self._frame or self._start(value.shape[2])
+            raster.write(region, conversion.convert(region, value))
+
+    def end(self) -> None:
+        assert self._frame is not None, "a frame has at least one tile"
+        (conversion, raster), self._frame = self._frame, None
+        self._sheets.append(Sheet(raster, conversion.metadata))
+        self._clipped += conversion.rounding.clipped if conversion.rounding else 0
+
+    def save(self, scratch: Path) -> None:
+        with blamed_on(self.path):
+            self._format.save(scratch, self._sheets, self._quality)
+        if self._clipped:
+            total = sum(math.prod(sheet.raster.shape) for sheet in self._sheets)
+            self._say(
+                f"{self._clipped:,} of {total:,} samples were clipped; "
+                "a .tif or .npy with depth=float keeps them"
+            )
+
+    def close(self) -> None:
+        self._spool, self._frame, self._sheets = None, None, []
+
+    def _start(self, channels: int) -> tuple[Conversion, SpooledRaster]:
+        conversion = Conversion(self._picture, channels, self._signed, self._format, self._depth)
+        for note in conversion.notes:
+            self._say(note)
+        self._spool = self._spool or Spool()
+        return conversion, SpooledRaster(conversion.shape, conversion.dtype, self._spool)
+
+    def _say(self, note: str) -> None:
+        if note not in self._said:
+            self._said.add(note)
+            log.warning("%s: %s", self.path, note)
+
+
+class RecordWriter(Writer):
+    """Keeps each frame's record, and saves one as a JSON object and several as a list."""
+
+    def __init__(self, path: Path | None) -> None:
+        self.path = path
+        self._record: Any = None
+        self._for_file: list[Any] = []
+
+    def begin(self, picture: Picture) -> None:
+        self._record = None
+
+    def write(self, region: Region, value: Any) -> None:
+        self._record = value
+
+    def end(self) -> Any:
+        if self.path:
+            self._for_file.append(self._record)
+        return self._record
+
+    def save(self, scratch: Path) -> None:
+        content = self._for_file[0] if len(self._for_file) == 1 else self._for_file
+        with blamed_on(self.path or scratch):
+            text = json.dumps(_plain(content), indent=2, ensure_ascii=False)
+            scratch.write_text(text + "\n", encoding="utf-8")
+
+
+def _plain(value: Any) -> Any:
+    """The value in JSON's types, which have no NaN or infinity: those become null."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,28 @@
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+from ctflow import Origin, Picture, Range, Source, UsageError, node
+
+from ..media.picture import picture_of_array
+
+
+@node("source.array", role=Source)
+def array(
+    origin: Origin,
+    *,
+    white: Annotated[float, Range(1e-30)] | None = None,
+    no_data: float | None = None,
+) -> Iterator[Picture]:
+    """Take an array of real numbers, (rows, columns) or (rows, columns, channels), and no file.
+
+    Every channel is a plain band. Gaps (NaN, infinities and no-data) are filled from around them,
+    and the sinks put them back.
+
+    Args:
+        white: The value of 255 grey levels. By default it is guessed from the type and the data.
+        no_data: The value that marks a gap.
+    """
+    if isinstance(origin.data, Path):
+        raise UsageError(f"{origin.data}: source.array takes an array. Use source.file for a file.")
+    yield picture_of_array(origin.data, white, no_data)
