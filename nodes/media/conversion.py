@@ -85,7 +85,8 @@ class Conversion:
         lost = {name for name in _EXTRAS if getattr(source, name) is not None} - format.holds
         notes = {"exif": exif.to_block(source.exif or {}), "xmp": source.xmp or b""}
         lost |= {name for name, block in notes.items() if len(block) > format.longest_note}
-        if source.no_data is not None and not self._same_type and self.dtype.kind != "f":
+        marks_gaps = source.no_data is not None or (self._has_gaps and source.alpha is None)
+        if marks_gaps and not self._same_type and self.dtype.kind != "f":
             lost.add("no_data")
         if names := [words for name, words in _EXTRAS.items() if name in lost - dropped]:
             self.notes.append(f"this {format.name} file cannot hold {' or '.join(names)}")

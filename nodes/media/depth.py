@@ -14,7 +14,7 @@ FIXED_DEPTHS: dict[Depth, type] = {8: np.uint8, 16: np.uint16, "float": np.float
 
 
 def choose_type(source: np.dtype[Any], signed: bool, format: Format, depth: Depth) -> np.dtype[Any]:
-    wanted = np.dtype(FIXED_DEPTHS.get(depth, source.type))
+    wanted: np.dtype[Any] = np.dtype(FIXED_DEPTHS.get(depth, source.type))
     if wanted.kind == "b" or (signed and depth == "auto"):
         wanted = np.dtype(np.float32)
     if format.holds_type(wanted):

@@ -12,15 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 PREFIX = b"Exif\0\0"
-CAPTION, ORIENTATION, SOFTWARE = 270, 274, 305
-PHOTO, GPS, INTEROPERABILITY = 34665, 34853, 40965
-DESCRIPTIVE = (269, CAPTION, 271, 272, SOFTWARE, 306, 315, 316, 18246, 33432, *range(40091, 40096))
-"""The top-level tags that tell of the picture, and not of how it is stored."""
+CAPTION, SOFTWARE = 270, 305
 
+_DESCRIPTIVE = (269, CAPTION, 271, 272, SOFTWARE, 306, 315, 316, 18246, 33432, *range(40091, 40096))
+"""The top-level tags that tell of the picture (maker, date, rights), and not how it is stored."""
+
+_ORIENTATION, _RESOLUTIONS, _RESOLUTION_UNIT = 274, (282, 283), 296
+_UNITS_PER_INCH: dict[float, float] = {2: 1.0, 3: 2.54}
 _SIZE_TAGS = (40962, 40963)
-_BRANCHES = {None: (PHOTO, GPS), PHOTO: (INTEROPERABILITY,)}
+_PHOTO, _GPS, _INTEROPERABILITY = 34665, 34853, 40965
+_BRANCHES = {None: (_PHOTO, _GPS), _PHOTO: (_INTEROPERABILITY,)}
 _LONG, _LONG8 = 4, 16
-_LONGEST_VALUE = 1 << 20
+_LONGEST_VALUE = 16 << 20
 _TYPES = {
     **dict.fromkeys((1, 2, 7, 129), "u1"),
     **{3: "u2", 4: "u4", 5: "2u4", 6: "i1", 8: "i2", 9: "i4", 10: "2i4"},
@@ -44,7 +47,7 @@ class Layout(NamedTuple):
     big: bool = False
 
     @property
-    def count(self) -> struct.Struct:
+    def length(self) -> struct.Struct:
         return struct.Struct(self.order + ("Q" if self.big else "H"))
 
     @property
@@ -56,23 +59,34 @@ class Layout(NamedTuple):
         return struct.Struct(self.order + ("HHQ8s" if self.big else "HHI4s"))
 
 
-def from_block(block: bytes | None) -> tuple[Directory | None, int]:
-    """The tags worth keeping and the orientation, from the EXIF of a JPEG, PNG or WebP."""
+class Findings(NamedTuple):
+    tags: Directory | None = None
+    """Those worth carrying to an output. The thumbnail is not, as it would show the input."""
+    orientation: int = 1
+    resolution: tuple[float, float] | None = None
+    """Pixels per inch, across and down."""
+
+
+def from_block(block: bytes | None) -> Findings:
+    """Read the EXIF of a JPEG, PNG or WebP."""
     block = (block or b"").removeprefix(PREFIX)
     if len(block) < 8:
-        return None, 1
+        return Findings()
     layout = Layout("<" if block.startswith(b"II") else ">")
     return from_file(io.BytesIO(block), layout.offset.unpack_from(block, 4)[0], layout)
 
 
-def from_file(file: IO[bytes], offset: int, layout: Layout) -> tuple[Directory | None, int]:
-    """The same from a TIFF directory. The thumbnail is left, as it would show the input."""
-    tags = _read(file, offset, layout, None, (ORIENTATION, *DESCRIPTIVE, PHOTO, GPS))
-    orientation = tags.pop(ORIENTATION, None)
-    if isinstance(photo := tags.get(PHOTO), dict):
+def from_file(file: IO[bytes], offset: int, layout: Layout) -> Findings:
+    """Read the directory of a TIFF's page."""
+    tags = read_tags(file, offset, layout, (*_DESCRIPTIVE, _PHOTO, _GPS))
+    if isinstance(photo := tags.get(_PHOTO), dict):
         for tag in _SIZE_TAGS:
             photo.pop(tag, None)  # untrue once the picture is turned
-    return tags or None, int(orientation.values.flat[0]) if isinstance(orientation, Entry) else 1
+    geometry = read_tags(file, offset, layout, (_ORIENTATION, _RESOLUTION_UNIT, *_RESOLUTIONS))
+    units = _UNITS_PER_INCH.get(_number(geometry.get(_RESOLUTION_UNIT)) or 2, 0)
+    across, down = (units * _number(geometry.get(tag)) for tag in _RESOLUTIONS)
+    resolution = (across, down) if across > 0 and down > 0 else None
+    return Findings(tags or None, int(_number(geometry.get(_ORIENTATION))) or 1, resolution)
 
 
 def to_block(directory: Directory) -> bytes:
@@ -81,7 +95,7 @@ def to_block(directory: Directory) -> bytes:
 
 def pack(directory: Directory, start: int, layout: Layout) -> bytes:
     """A little-endian directory and all that it points to, for the offset `start` of a file."""
-    table, heap = layout.count.pack(len(directory)), b""
+    table, heap = layout.length.pack(len(directory)), b""
     heap_start = start + len(table) + len(directory) * layout.entry.size + layout.offset.size
     for tag, entry in sorted(directory.items()):
         place = heap_start + len(heap)
@@ -97,12 +111,16 @@ def pack(directory: Directory, start: int, layout: Layout) -> bytes:
     return table + layout.offset.pack(0) + heap
 
 
-def _read(
-    file: IO[bytes], offset: int, layout: Layout, parent: int | None, only: Collection[int] = ()
+def read_tags(
+    file: IO[bytes],
+    offset: int,
+    layout: Layout,
+    only: Collection[int] = (),
+    parent: int | None = None,
 ) -> Directory:
-    """Damaged entries are passed over: they are common, and no reason to refuse the pixels."""
-    header = _bytes_at(file, offset, layout.count.size)
-    size = layout.count.unpack(header)[0] * layout.entry.size if header else 0
+    """A directory's tags. Damaged ones, which are common, are no reason to refuse the pixels."""
+    header = _bytes_at(file, offset, layout.length.size)
+    size = layout.length.unpack(header)[0] * layout.entry.size if header else 0
     directory: Directory = {}
     table = _bytes_at(file, offset + len(header), size)
     for tag, kind, count, value in layout.entry.iter_unpack(table):
@@ -114,10 +132,10 @@ def _read(
         if not count or not value:
             continue
         values = np.frombuffer(value, dtype, count)
-        if tag not in (PHOTO, GPS, INTEROPERABILITY):
+        if tag not in (_PHOTO, _GPS, _INTEROPERABILITY):
             directory[tag] = Entry(kind, values.astype(values.dtype.newbyteorder("<")))
         elif tag in _BRANCHES.get(parent, ()) and values.dtype.kind == "u":
-            directory[tag] = _read(file, int(values.flat[0]), layout, tag)
+            directory[tag] = read_tags(file, int(values.flat[0]), layout, parent=tag)
     return directory
 
 
@@ -127,3 +145,11 @@ def _bytes_at(file: IO[bytes], offset: int, size: int) -> bytes:
         return b""
     file.seek(offset)
     return file.read(size)
+
+
+def _number(entry: Entry | Directory | None) -> float:
+    """The first value of a tag, or 0 if it has none."""
+    if not isinstance(entry, Entry):
+        return 0
+    numerator, denominator = [*np.ravel(np.nan_to_num(entry.values[0])).tolist(), 1][:2]
+    return float(numerator / denominator) if denominator else 0

@@ -107,4 +107,5 @@ def _double(image: Image, places: NDArray[Any], axis: int) -> Image:
     """Linear interpolation along an axis, at these pixels of a grid that is twice as fine."""
     nearest = places // 2
     other = nearest + 2 * (places % 2) - 1
-    return 0.75 * image.take(nearest, axis) + 0.25 * image.take(other, axis, mode="clip")
+    fine: Image = 0.75 * image.take(nearest, axis) + 0.25 * image.take(other, axis, mode="clip")
+    return fine

@@ -38,27 +38,26 @@ def check_size(rows: int, columns: int) -> None:
         raise ValueError(f"its header claims {columns}×{rows} pixels, and the limit is {limit}")
 
 
-def claim_memory(size: int, path: Path | str, purpose: str) -> None:
-    """Announce that `purpose` needs so many bytes at once, or refuse if they are not there."""
+def claim_memory(size: int, path: Path | str, purpose: str, *, announce: bool = True) -> None:
+    """Say that `purpose` needs so many bytes at once, and refuse if they are not there."""
     if size < NOTABLE_MEMORY:
         return
     import psutil
 
     need = f"{path}: {purpose} takes {_in_units(size)} of memory"
     if size > (free := psutil.virtual_memory().available):
-        raise DataError(
-            f"{need}, and {_in_units(free)} is free. A tiled TIFF file has no such need."
-        )
-    log.warning("%s", need)
+        raise DataError(f"{need}, and {_in_units(free)} is free. A tiled TIFF needs next to none.")
+    if announce:
+        log.warning("%s", need)
 
 
 def claim_disk(size: int) -> None:
-    folder = tempfile.gettempdir()
-    if size > (free := shutil.disk_usage(folder).free):
-        raise OSError(
-            f"it takes {_in_units(size)} of temporary space, and {folder} has {_in_units(free)}. "
-            "Set TMPDIR to a folder with more room."
-        )
+    if size > (free := shutil.disk_usage(tempfile.gettempdir()).free):
+        raise no_room(f"it takes {_in_units(size)} on disk, with {_in_units(free)} free")
+
+
+def no_room(cause: str) -> OSError:
+    return OSError(f"{cause} in {tempfile.gettempdir()}. Set TMPDIR to a folder with more room.")
 
 
 def _in_units(size: int) -> str:

@@ -46,8 +46,7 @@ class Metadata:
     """Pixels per inch, across and down."""
     exif: Directory | None = None
     xmp: bytes | None = None
-    geotags: tuple[tuple[int, int, int, Any], ...] | None = None
-    """The code, type, count and value of each GeoTIFF tag."""
+    geotags: Directory | None = None
     png_colour: Mapping[bytes, bytes] = field(default_factory=dict)
     """The chunks by which a PNG describes its colours without a profile."""
     duration: int = 100

@@ -5,14 +5,15 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Iterator
-from typing import Any, Protocol, TypeAlias
+from contextlib import suppress
+from typing import IO, Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ctflow import Region
 
-from .limits import claim_disk
+from .limits import claim_disk, no_room
 
 Samples: TypeAlias = NDArray[Any]
 """(rows, columns, bands), in the type that they are stored in."""
@@ -57,7 +58,7 @@ class Spool:
         self._file = tempfile.SpooledTemporaryFile()  # noqa: SIM115
         self._size = 0
         self._lock = threading.Lock()
-        weakref.finalize(self, self._file.close)
+        weakref.finalize(self, _discard, self._file)
 
     def reserve(self, size: int) -> int:
         """Set so many bytes aside, and return the offset of the first."""
@@ -74,8 +75,17 @@ class Spool:
 
     def write(self, offset: int, samples: Samples) -> None:
         with self._lock:
-            self._file.seek(offset)
-            self._file.write(np.ascontiguousarray(samples).data)
+            try:
+                self._file.seek(offset)
+                self._file.write(np.ascontiguousarray(samples).data)
+                self._file.flush()
+            except OSError as fault:
+                raise no_room(f"writing failed ({fault.strerror})") from fault
+
+
+def _discard(file: IO[bytes]) -> None:
+    with suppress(OSError):  # closing tries a failed write again
+        file.close()
 
 
 class SpooledRaster:

@@ -34,7 +34,7 @@ class ArrayWriter(Writer):
         if self._array is None:
             self._conversion = Conversion(self._picture, value.shape[2], self._signed, NPY, "float")
             shape, dtype = self._conversion.shape, self._conversion.dtype
-            claim_memory(bytes_of(shape, dtype), self._name, "returning it as an array")
+            claim_memory(bytes_of(shape, dtype), self._name, "an array of it", announce=False)
             self._array = np.empty(shape, np.float32)
         self._array[region.slices] = self._conversion.convert(region, value)
 

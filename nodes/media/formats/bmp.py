@@ -36,6 +36,10 @@ def _open(path: Path) -> Iterator[list[Page]]:
     claim_memory(_MEMORY * rows * columns, path, "reading BMP")
     decode = _decode_by_opencv if os2 or coding in _RUN_LENGTHS else imagecodecs.bmp_decode
     samples = np.atleast_3d(decode(path.read_bytes()))
+    if bits <= 8 and (samples == samples[..., :1]).all():
+        samples = samples[..., :1]  # a grey palette
+    elif samples.shape[2] == 4 and not samples[..., 3].any():
+        samples = samples[..., :3]  # declared as alpha, and never filled in
     across, down = (per_metre * _METRES_PER_INCH for per_metre in density)
     metadata = Metadata(
         Colour.RGB if samples.shape[2] >= 3 else Colour.GREY,
@@ -60,8 +64,11 @@ def _save(path: Path, sheets: Sequence[Sheet], quality: int | None) -> None:
 
     [(raster, metadata)] = sheets
     samples = raster.read(whole(raster.shape))
-    bands = {1: 0, 2: [0, 0, 0, 1]}.get(samples.shape[2], slice(None))  # alpha needs colour
-    content = bytearray(imagecodecs.bmp_encode(np.ascontiguousarray(samples[..., bands])))
+    if samples.shape[2] == 2:
+        samples = samples.take([0, 0, 0, 1], axis=2)  # only colour can have alpha
+    content = bytearray(
+        imagecodecs.bmp_encode(samples[..., 0] if raster.shape[2] == 1 else samples)
+    )
     density = (round(per_inch / _METRES_PER_INCH) for per_inch in metadata.resolution or (0, 0))
     struct.pack_into("<ii", content, _HEADER.size - 8, *density)  # the encoder takes only one
     path.write_bytes(content)

@@ -1,6 +1,6 @@
 """JPEG, by libvips."""
 
-import re
+import struct
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,9 +11,11 @@ from ..limits import claim_memory
 from ..page import Page, Sheet
 from . import vips
 from .format import Format
+from .raw import read_exactly
 
 _QUALITY = 95
-_JFIF_WITH_UNIT = re.compile(rb".{6}JFIF\0..[\1\2]", re.DOTALL)
+_JFIF = struct.Struct(">6x5s2xBHH")
+_UNITS_PER_INCH = {1: 1.0, 2: 2.54}
 
 
 @contextmanager
@@ -22,13 +24,16 @@ def _open(path: Path) -> Iterator[list[Page]]:
     if vips.field(image, "jpeg-multiscan"):
         coefficients = 2 * image.width * image.height * image.bands
         claim_memory(coefficients, path, "reading a progressive JPEG")
+    yield vips.pages_of(image, resolution=_jfif_resolution(path))
+
+
+def _jfif_resolution(path: Path) -> tuple[float, float] | None:
+    """libvips gives 72 pixels per inch both for that and for none."""
     with path.open("rb") as file:
-        stated = _JFIF_WITH_UNIT.match(file.read(14))
-    yield (
-        vips.pages_of(image, resolution=vips.resolution_of(image))
-        if stated
-        else vips.pages_of(image)
-    )
+        name, unit, across, down = _JFIF.unpack(read_exactly(file, 0, _JFIF.size))
+    if name != b"JFIF\0" or not (units := _UNITS_PER_INCH.get(unit)) or not across * down:
+        return None
+    return units * across, units * down
 
 
 def _save(path: Path, sheets: Sequence[Sheet], quality: int | None) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from numpy.lib import format as header
 
+from ..limits import CUT_SHORT
 from ..orientation import TRANSPOSED
 from ..page import Colour, Metadata, Page, Sheet
 from ..picture import unfit_for_picture
@@ -20,7 +21,10 @@ def _open(path: Path) -> Iterator[list[Page]]:
     with path.open("rb") as file:
         old = header.read_magic(file) == (1, 0)
         read = header.read_array_header_1_0 if old else header.read_array_header_2_0
-        axes, by_column, dtype = read(file)
+        try:
+            axes, by_column, dtype = read(file)
+        except ValueError as damage:
+            raise ValueError(f"{CUT_SHORT}, or its header is damaged") from damage
         frames, axes = (axes[0], axes[1:]) if len(axes) == 4 and axes[0] else (1, axes)
         if fault := unfit_for_picture(axes, dtype):
             raise ValueError(fault)

@@ -1,8 +1,8 @@
 """What PNG, JPEG and WebP share: libvips streams their pixels and finds their metadata."""
 
+import logging
 import os
 import re
-import struct
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -18,7 +18,7 @@ from ..page import Block, Colour, Metadata, Page, Sheet
 from ..raster import Shape, strips
 from .raw import write_rows
 
-MILLIMETRES_PER_INCH = 25.4
+_MILLIMETRES_PER_INCH = 25.4
 
 LONGEST_NOTE = 65000
 """Bytes: one JPEG segment, less room for the tags that libvips adds."""
@@ -29,18 +29,19 @@ def _pyvips() -> Any:
     import pyvips
 
     pyvips.cache_set_max(0)  # a cached operation keeps its file open, and may serve it stale
+    logging.getLogger("pyvips").setLevel(logging.ERROR)  # it warns for each row past a fault
     return pyvips
 
 
 @contextmanager
-def _plain_faults() -> Iterator[None]:
+def _plain_faults(gist: str = "the file is damaged") -> Iterator[None]:
     try:
         yield
     except _pyvips().Error as fault:
         cause = (fault.detail or fault.message).strip().splitlines()[0]
         if re.search("premature end|end of stream|not enough data", cause, re.IGNORECASE):
             raise ValueError(CUT_SHORT) from fault
-        raise ValueError(re.sub(r"^\w+: ", "", cause)) from fault
+        raise ValueError(f"{gist} ({cause})") from fault
 
 
 def load(loader: str, path: Path, **options: Any) -> Any:
@@ -56,15 +57,16 @@ def field(image: Any, name: str, default: Any = None) -> Any:
 
 
 def pages_of(image: Any, exif_block: bytes | None = None, **known: Any) -> list[Page]:
-    """The image's frames, which must be decoded in order. `known` overrides its metadata."""
+    """The image's frames, to be decoded in order. `known` is metadata that the caller has found."""
+    known = {name: value for name, value in known.items() if value is not None}
     colour = Colour.RGB if image.bands >= 3 else Colour.GREY
     colour = Colour.CMYK if image.interpretation == "cmyk" else colour
-    tags, orientation = exif.from_block(exif_block or field(image, "exif-data"))
+    tags, orientation, resolution = exif.from_block(exif_block or field(image, "exif-data"))
     found = {
         "colour": colour,
         "alpha": colour.bands if image.bands > colour.bands else None,
         "icc": field(image, "icc-profile-data"),
-        "resolution": resolution_of(image) if field(image, "exif-ifd0-XResolution") else None,
+        "resolution": resolution,
         "exif": tags,
         "xmp": field(image, "xmp-data"),
         "loops": field(image, "loop", 0),
@@ -85,10 +87,6 @@ def pages_of(image: Any, exif_block: bytes | None = None, **known: Any) -> list[
     ]
 
 
-def resolution_of(image: Any) -> tuple[float, float]:
-    return image.xres * MILLIMETRES_PER_INCH, image.yres * MILLIMETRES_PER_INCH
-
-
 def _decode(window: Any, top: int, shape: Shape, dtype: np.dtype[Any]) -> Iterator[Block]:
     for strip in strips(shape, dtype):
         with _plain_faults():
@@ -104,40 +102,26 @@ def save(saver: str, path: Path, sheets: Sequence[Sheet], **options: Any) -> Non
             for raster, _ in sheets:
                 write_rows(file, raster, raster.dtype)
         metadata = sheets[0].metadata
-        keep = ["icc", "xmp", "exif"] if metadata.exif or metadata.resolution else ["icc", "xmp"]
-        with _plain_faults():
+        keep = "icc:xmp:exif" if metadata.exif or metadata.resolution else "icc:xmp"
+        with _plain_faults("it could not be written"):
             target = _pyvips().Target.new_to_file(os.fsencode(path))
-            getattr(_image_of(raw, sheets), f"{saver}_target")(
-                target, keep=":".join(keep), **options
-            )
+            getattr(_image_of(raw, sheets), f"{saver}_target")(target, keep=keep, **options)
 
 
 def _image_of(raw: Path, sheets: Sequence[Sheet]) -> Any:
     pyvips = _pyvips()
     (rows, columns, bands), metadata = sheets[0].raster.shape, sheets[0].metadata
-    across, down = (value / MILLIMETRES_PER_INCH for value in metadata.resolution or (72, 72))
+    across, down = (value / _MILLIMETRES_PER_INCH for value in metadata.resolution or (72, 72))
     space = {Colour.RGB: "srgb", Colour.CMYK: "cmyk"}.get(metadata.colour, "b-w")
     image = pyvips.Image.rawload(os.fsencode(raw), columns, rows * len(sheets), bands)
     image = image.copy(interpretation=space, xres=across, yres=down)
-    for name, block in (("icc-profile-data", metadata.icc), ("xmp-data", metadata.xmp)):
+    tags = metadata.exif and exif.PREFIX + exif.to_block(metadata.exif)
+    for name, block in (("icc-profile", metadata.icc), ("xmp", metadata.xmp), ("exif", tags)):
         if block:
-            image.set_type(pyvips.GValue.blob_type, name, block)
-    if metadata.exif:
-        _attach_exif(image, metadata.exif)
+            image.set_type(pyvips.GValue.blob_type, f"{name}-data", block)
     if len(sheets) > 1:
         image.set_type(pyvips.GValue.gint_type, "page-height", rows)
         image.set_type(pyvips.GValue.gint_type, "loop", metadata.loops)
         durations = [sheet.metadata.duration for sheet in sheets]
         image.set_type(pyvips.GValue.array_int_type, "delay", durations)
     return image
-
-
-def _attach_exif(image: Any, tags: exif.Directory) -> None:
-    """libvips drops each tag that has no field of its own, and makes those only as it loads."""
-    block = exif.PREFIX + exif.to_block(tags)
-    dot = _pyvips().Image.black(1, 1).jpegsave_buffer(keep="none")
-    segment = b"\xff\xe1" + struct.pack(">H", len(block) + 2) + block
-    carrier = _pyvips().Image.jpegload_buffer(dot[:2] + segment + dot[2:])
-    for name in carrier.get_fields():
-        if name.startswith("exif-"):
-            image.set_type(carrier.get_typeof(name), name, carrier.get(name))

@@ -18,28 +18,30 @@ from ..raw import check_length, read_exactly, read_rows
 class Segments:
     """The samples of a `tifffile.TiffPage` as they are stored, with the planes put together."""
 
-    def __init__(self, path: Path, file: IO[bytes], page: Any, blank: float) -> None:
-        """`blank` fills the segments that a sparse file leaves out."""
+    def __init__(self, path: Path, file: IO[bytes], page: Any, shift: int, blank: float) -> None:
+        """`shift` is added to every offset. `blank` fills what a sparse file leaves out."""
         self._path, self._file, self._page, self._blank = path, file, page, blank
         self._planes, _, rows, columns, interleaved = page.shaped
         self.shape: Shape = (rows, columns, self._planes * interleaved)
-        self._size = (
-            (page.tilelength, page.tilewidth) if page.is_tiled else (page.rowsperstrip, columns)
-        )
+        tile, strip = (page.tilelength, page.tilewidth), (page.rowsperstrip, columns)
+        self._size = tile if page.is_tiled else strip
+        self._shift = shift
         self._grid = (math.ceil(rows / self._size[0]), math.ceil(columns / self._size[1]))
         offsets, lengths = page.dataoffsets, page.databytecounts
         if min(len(offsets), len(lengths)) < self._planes * math.prod(self._grid):
             raise ValueError("it lists too few tiles or strips for its size")
-        check_length(file, max(map(sum, zip(offsets, lengths, strict=False))))
+        check_length(file, shift + max(map(sum, zip(offsets, lengths, strict=False))))
 
     def __iter__(self) -> Iterator[Block]:
         page = self._page
         if page.is_final and not page.is_tiled:  # it may be one strip, of any size
-            starts = page.dataoffsets[:: self._grid[0]][: self._planes]
-            yield from read_rows(
-                self._file, starts, self.shape, page.dtype.newbyteorder(page.parent.byteorder)
-            )
-            return
+            firsts = page.dataoffsets[:: self._grid[0]][: self._planes]
+            stored = page.dtype.newbyteorder(page.parent.byteorder)
+            return read_rows(self._file, [self._shift + at for at in firsts], self.shape, stored)
+        return self._blocks()
+
+    def _blocks(self) -> Iterator[Block]:
+        page = self._page
         rows, columns = self._size
         size = bytes_of((rows, columns, self.shape[2]), page.dtype)
         claim_memory(3 * size, self._path, "decoding its largest strip or tile")
@@ -56,11 +58,17 @@ class Segments:
         place = segment.top // self._size[0], segment.left // self._size[1]
         for plane, bands in enumerate(np.split(into, self._planes, axis=2)):
             index = (plane * self._grid[0] + place[0]) * self._grid[1] + place[1]
-            if not (page.dataoffsets[index] and page.databytecounts[index]):
+            offset, length = page.dataoffsets[index], page.databytecounts[index]
+            if not (offset and length):
                 bands[...] = self._blank
                 continue
-            content = read_exactly(self._file, page.dataoffsets[index], page.databytecounts[index])
-            decoded, *_ = page.decode(
-                content, index, jpegtables=page.jpegtables, jpegheader=page.jpegheader
-            )
+            content = read_exactly(self._file, self._shift + offset, length)
+            try:
+                decoded, *_ = page.decode(
+                    content, index, jpegtables=page.jpegtables, jpegheader=page.jpegheader
+                )
+            except NotImplementedError:
+                raise
+            except RuntimeError as fault:  # what imagecodecs' errors derive from
+                raise ValueError(f"its samples are damaged at {segment} ({fault})") from fault
             bands[...] = decoded[0, : segment.shape[0], : segment.shape[1]]

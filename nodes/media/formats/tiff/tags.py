@@ -4,9 +4,6 @@ from enum import IntEnum
 
 
 class Tag(IntEnum):
-    X_RESOLUTION = 282
-    Y_RESOLUTION = 283
-    RESOLUTION_UNIT = 296
     XMP = 700
     ICC = 34675
     NO_DATA = 42113

@@ -16,6 +16,7 @@ from .tags import Extra, Photometric, Tag
 LARGE_PIXELS = 40 * 10**6
 LARGE_BYTES = 2 * 10**9
 
+_BYTES, _TEXT = 1, 2
 _STRIP_BYTES = 1 << 18
 _PHOTOMETRIC = {
     Colour.GREY: Photometric.BLACK_IS_ZERO,
@@ -37,8 +38,8 @@ def save_tiff(path: Path, sheets: Sequence[Sheet], quality: int | None) -> None:
     ):
         for (raster, metadata), in_tiles in zip(sheets, tiled, strict=True):
             tiff.write(**_storage(raster, in_tiles), **_description(raster, metadata))
-    if any(metadata.exif for _, metadata in sheets):
-        _add_exif(path, [metadata.exif or {} for _, metadata in sheets], layout)
+    if any(additions := [metadata.exif or {} for _, metadata in sheets]):
+        _add_exif(path, additions, layout)
 
 
 def _storage(raster: Raster, tiled: bool) -> dict[str, Any]:
@@ -74,11 +75,15 @@ def _storage(raster: Raster, tiled: bool) -> dict[str, Any]:
 
 def _description(raster: Raster, metadata: Metadata) -> dict[str, Any]:
     extras = range(metadata.colour.bands, raster.shape[2])
-    tags = list(metadata.geotags or ())
+    tags: list[tuple[int, int, int, bytes | str]] = [
+        (code, entry.type, len(entry.values), entry.values.tobytes())
+        for code, entry in (metadata.geotags or {}).items()
+        if isinstance(entry, exif.Entry)
+    ]
     if metadata.no_data is not None:
-        tags.append((Tag.NO_DATA, 2, 0, str(metadata.no_data).removesuffix(".0")))
+        tags.append((Tag.NO_DATA, _TEXT, 0, str(metadata.no_data).removesuffix(".0")))
     if metadata.xmp:
-        tags.append((Tag.XMP, 1, len(metadata.xmp), metadata.xmp))
+        tags.append((Tag.XMP, _BYTES, len(metadata.xmp), metadata.xmp))
     return {
         "photometric": _PHOTOMETRIC[metadata.colour],
         "extrasamples": [Extra.ALPHA if band == metadata.alpha else Extra.DATA for band in extras],
@@ -93,7 +98,7 @@ def _description(raster: Raster, metadata: Metadata) -> dict[str, Any]:
 
 def _add_exif(path: Path, additions: Sequence[exif.Directory], layout: exif.Layout) -> None:
     """tifffile writes no EXIF, so each page gets a longer directory at the end of the file."""
-    count, entry, offset = layout.count, layout.entry, layout.offset
+    count, entry, offset = layout.length, layout.entry, layout.offset
     with path.open("r+b") as file:
         link = offset.size  # the place of the pointer to the page's directory
         for tags in additions:
