@@ -2,8 +2,9 @@
 
 import inspect
 import re
+import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from typing import Any, TypeVar, get_args, get_type_hints
@@ -59,6 +60,7 @@ class Node:
     grid: Callable[..., Grid] | None
     whole_frame: float
     keep: bool
+    declared_at: float = field(default_factory=time.time)
 
     @property
     def doc(self) -> str:
@@ -210,7 +212,9 @@ def _check_role(found: Node) -> None:
     for name, port in found.inputs.items():
         if name not in role.inputs:
             if not port.optional:
-                raise ValueError(f"a {role.name} has no input '{name}'. {suggest(name, role.inputs)}")
+                raise ValueError(
+                    f"a {role.name} has no input '{name}'. {suggest(name, role.inputs)}"
+                )
         elif not port.accepts(role.inputs[name]):
             raise ValueError(f"the '{name}' of a {role.name} is {role.inputs[name]}, not {port}.")
     if list(found.outputs) != list(role.outputs) or not all(
@@ -230,6 +234,8 @@ def _check_access(found: Node) -> None:
         raise ValueError("a whole-frame node gives only pictures and summaries.")
     if access is not Access.WHOLE_FRAME and len(kinds) > 1:
         raise ValueError("its outputs must be all pictures, all per patch or all summaries.")
+    if found.margin and access is not Access.LOCAL:
+        raise ValueError(f"only a local node has a margin, and this is {access.value}. Remove it.")
     if access is Access.SINK and len(found.inputs) != 1:
         raise ValueError("a sink takes one input, as in `image: Layer`.")
     for name, port in found.inputs.items():
@@ -237,7 +243,9 @@ def _check_access(found: Node) -> None:
             raise ValueError(f"a {access.value} node cannot take '{name}' in this form. {mend}")
     from_patches = any(port.kind is Kind.PER_PATCH for port in found.inputs.values())
     if (access is Access.PER_PATCH and not from_patches) != (found.grid is not None):
-        raise ValueError("`grid=` goes with the nodes that cut pictures into patches, and no other.")
+        raise ValueError(
+            "`grid=` goes with the nodes that cut pictures into patches, and no other."
+        )
 
 
 def _misdelivered(port: Port, access: Access) -> str | None:

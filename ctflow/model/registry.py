@@ -7,10 +7,16 @@ import pkgutil
 import sys
 import traceback
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
+from importlib.machinery import (
+    EXTENSION_SUFFIXES,
+    ExtensionFileLoader,
+    FileFinder,
+    SourceFileLoader,
+)
 from importlib.metadata import entry_points
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 
 from ..errors import CtflowError, UsageError, suggest
 from .declaration import Node, declared
@@ -18,9 +24,9 @@ from .declaration import Node, declared
 log = logging.getLogger("ctflow")
 
 
-def node_names() -> list[str]:
+def all_nodes() -> list[Node]:
     _load_plugins()
-    return sorted({name for name, _ in declared})
+    return sorted(declared.values(), key=lambda node: node.name)
 
 
 def find_node(name: str) -> Node:
@@ -30,7 +36,8 @@ def find_node(name: str) -> Node:
     if len(found) > 1:
         raise LookupError(f"two nodes are called '{name}': {' and '.join(found)}. Rename one.")
     if not found:
-        raise LookupError(f"there is no node type '{name}'. {suggest(name, node_names())}")
+        mend = suggest(name, (node.name for node in all_nodes()))
+        raise LookupError(f"there is no node type '{name}'. {mend}")
     return next(iter(found.values()))
 
 
@@ -58,7 +65,23 @@ def _package_for(folder: Path) -> str:
         sys.modules[name] = ModuleType(name)
         sys.modules[name].__path__ = [str(folder)]
         sys.path.append(str(folder))  # for a plain `import helper`
+        sys.path_hooks.insert(0, partial(_finder_within, folder))
+        sys.path_importer_cache.pop(str(folder), None)
     return name
+
+
+class _FromSource(SourceFileLoader):
+    """Ignores .pyc files, which miss an edit that keeps a file's size and second."""
+
+    def get_code(self, fullname: str) -> CodeType:
+        return self.source_to_code(self.get_data(self.path), self.path)
+
+
+def _finder_within(folder: Path, path: str) -> FileFinder:
+    inside = Path(path).absolute()
+    if not inside.is_relative_to(folder) or "site-packages" in inside.parts or not inside.is_dir():
+        raise ImportError("left to the next hook")
+    return FileFinder(path, (ExtensionFileLoader, EXTENSION_SUFFIXES), (_FromSource, [".py"]))
 
 
 def _python_files(folder: Path) -> Iterator[Path]:

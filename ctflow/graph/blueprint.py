@@ -1,0 +1,88 @@
+"""A graph that has passed every check."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from ..model.declaration import Access, Node
+from ..model.ports import Kind, Port
+
+
+class Wire(NamedTuple):
+    """An output: a node's id and one of its ports."""
+
+    node: str
+    port: str
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A node as one graph uses it."""
+
+    id: str
+    node: Node
+    wires: Mapping[str, Wire]
+    """What feeds each input, and each parameter that another node decides."""
+    parameters: Mapping[str, Any]
+    """All other parameters, with the defaults filled in."""
+
+    @property
+    def outputs(self) -> dict[Wire, Port]:
+        return {Wire(self.id, name): port for name, port in self.node.outputs.items()}
+
+    def __str__(self) -> str:
+        return f"node '{self.id}' ({self.node.name})"
+
+
+def dag_of(steps: Mapping[str, Step]) -> "nx.DiGraph[str]":
+    dag: nx.DiGraph[str] = nx.DiGraph()
+    for step in steps.values():
+        dag.add_node(step.id, type=step.node.name, parameters=dict(step.parameters))
+    for step in steps.values():
+        for port, wire in step.wires.items():
+            dag.add_edge(wire.node, step.id)
+            dag.edges[wire.node, step.id].setdefault("ports", {})[port] = wire.port
+    return dag
+
+
+@dataclass(frozen=True, eq=False)
+class Blueprint:
+    name: str
+    doc: str
+    params: Mapping[str, Any]
+    steps: Mapping[str, Step]
+    """Those that some output needs, each after the ones that feed it."""
+    outputs: tuple[str, ...]
+    """The ids of the sinks, in the file's order."""
+
+    @cached_property
+    def dag(self) -> "nx.DiGraph[str]":
+        return dag_of(self.steps)
+
+    @property
+    def source(self) -> Step:
+        return next(step for step in self.steps.values() if step.node.access is Access.SOURCE)
+
+    def port(self, wire: Wire) -> Port:
+        return self.steps[wire.node].node.outputs[wire.port]
+
+    def behind(self, names: Iterable[str]) -> set[str]:
+        """These nodes, and all that they depend on."""
+        return {found for name in names for found in (name, *nx.ancestors(self.dag, name))}
+
+    def feed(self, output: str) -> Wire:
+        """The wire that goes into a sink."""
+        return next(iter(self.steps[output].wires.values()))
+
+    @cached_property
+    def signed(self) -> set[Wire]:
+        """The pictures that are declared signed, or are made from signed pictures alone."""
+        signed: set[Wire] = set()
+        for step in self.steps.values():
+            fed = [wire for wire in step.wires.values() if self.port(wire).kind is Kind.PICTURE]
+            inherits = bool(fed) and signed.issuperset(fed)
+            signed |= {wire for wire, port in step.outputs.items() if port.signed or inherits}
+        return signed

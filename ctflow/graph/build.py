@@ -1,0 +1,136 @@
+"""Checks a graph, so that every fault in it is found before a pixel is read."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from ..errors import UsageError, suggest
+from ..model.declaration import Access, Node, arguments_of, call_with
+from ..model.parameters import Parameter
+from ..model.ports import Kind, Port
+from .blueprint import Blueprint, Step, dag_of
+from .document import Item
+from .draft import read_draft
+from .library import find_graph
+from .scope import Scope
+
+
+def build(graph: str | Path, overrides: Mapping[str, Item]) -> Blueprint:
+    """Read a shipped graph or a file. Raises UsageError with the place and the mend."""
+    try:
+        path = find_graph(str(graph), Path())
+    except LookupError as fault:
+        raise UsageError(str(fault)) from None
+    draft = read_draft(path)
+    draft.override(overrides)
+    top = Scope(draft, (path,))
+    uses = {scope.prefix + name: _Use(scope, name, node) for scope, name, node in top.nodes()}
+    steps = {name: use.step() for name, use in uses.items()}
+    dag = dag_of(steps)
+    if not nx.is_directed_acyclic_graph(dag):
+        ring = [edge[0] for edge in nx.find_cycle(dag)]
+        chain = " -> ".join([*ring, ring[0]])
+        raise uses[ring[0]].entry.type.fault(f"the wires form a cycle: {chain}. Remove one.")
+    for name, use in uses.items():
+        use.check_types(steps[name], steps)
+    if not top.sinks:
+        raise UsageError(f"{draft.place}: the graph has no output. Add a node of type sink.file.")
+    needed = set(top.sinks).union(*(nx.ancestors(dag, sink) for sink in top.sinks))
+    if len(sources := needed.intersection(top.sources)) != 1:
+        raise UsageError(
+            f"{draft.place}: the outputs come from {len(sources)} sources. "
+            "Wire them to exactly one, such as a node of type source.file."
+        )
+    order = nx.lexicographical_topological_sort(dag, key=list(steps).index)
+    return Blueprint(
+        name=path.stem,
+        doc=draft.doc,
+        params={name: item.plain() for name, item in draft.params.items()},
+        steps={name: steps[name] for name in order if name in needed},
+        outputs=tuple(top.sinks),
+    )
+
+
+class _Use:
+    """One entry under `nodes`, held against the declaration of its type."""
+
+    def __init__(self, scope: Scope, name: str, node: Node) -> None:
+        self.scope, self.node, self.entry = scope, node, scope.draft.nodes[name]
+        self.id = scope.prefix + name
+        self.title = f"node '{self.id}' ({node.name})"
+
+    def step(self) -> Step:
+        node = self.node
+        settings = self._known(self.entry.settings, "parameter", list(node.parameters))
+        settings = {name: self.scope.draft.expand(item) for name, item in settings.items()}
+        references = self._known(self.entry.wires, "input", list(node.inputs))
+        wires = {name: self.scope.follow(item) for name, item in references.items()}
+        for name, port in node.inputs.items():
+            if name not in wires and not port.optional:
+                raise self.entry.type.fault(
+                    f"{self.title} has nothing wired to '{name}'. "
+                    f"Add `in: {{{name}: NODE}}`, with a node that gives {port}."
+                )
+        parameters = {}
+        for name, parameter in node.parameters.items():
+            setting = settings.get(name)
+            if name in wires and (setting is None or setting.value is None):
+                continue
+            wires.pop(name, None)  # a value that is set wins over one that would be estimated
+            parameters[name] = self._value(name, parameter, setting)
+        self._check_rules(parameters)
+        return Step(self.id, node, wires, parameters)
+
+    def check_types(self, step: Step, steps: Mapping[str, Step]) -> None:
+        for name, wire in step.wires.items():
+            given = steps[wire.node].node.outputs[wire.port]
+            wanted = self.node.inputs.get(name, Port(Kind.SUMMARY))
+            if wanted.accepts(given):
+                continue
+            fitting = [
+                f"{other.node}.{other.port}"
+                for candidate in steps.values()
+                for other, port in candidate.outputs.items()
+                if wanted.accepts(port) and candidate is not step
+            ]
+            mend = f"These would fit: {', '.join(fitting)}." if fitting else "Add a node that does."
+            raise self.entry.wires[name].fault(
+                f"'{name}' of {self.title} takes {self.node.parameters.get(name, wanted)}, "
+                f"but '{wire.node}' gives {given}. {mend}"
+            )
+
+    def _known(self, items: Mapping[str, Item], what: str, names: list[str]) -> dict[str, Item]:
+        """The items that the node has a use for. Parameters can be wired as well as set."""
+        known = {*names, *self.node.parameters}
+        for name, item in items.items():
+            if name not in known and name not in self.entry.inherited:
+                mend = "Put it under `in`." if name in self.node.inputs else suggest(name, names)
+                raise item.fault(f"{self.title} has no {what} '{name}'. {mend}")
+        return {name: item for name, item in items.items() if name in known}
+
+    def _value(self, name: str, parameter: Parameter, setting: Item | None) -> Any:
+        if setting is None:
+            if parameter.required:
+                mend = f"Add `with: {{{name}: VALUE}}`."
+                raise self.entry.type.fault(f"{self.title} needs '{name}', {parameter}. {mend}")
+            return parameter.default
+        try:
+            value = parameter.check(setting.plain())
+        except ValueError as fault:
+            raise setting.fault(f"'{name}' of {self.title} {fault}") from None
+        return setting.folder / value if isinstance(value, Path) else value
+
+    def _check_rules(self, parameters: Mapping[str, Any]) -> None:
+        """Try the margin and the grid now, where the parameters alone decide them."""
+        if self.node.access not in (Access.LOCAL, Access.PER_PATCH):
+            return
+        margin, grid = self.node.margin, self.node.grid
+        try:
+            if not callable(margin) or set(arguments_of(margin)) <= set(parameters):
+                self.node.margins(parameters)
+            if grid and set(arguments_of(grid)) <= set(parameters):
+                call_with(grid, parameters)
+        except Exception as fault:
+            raise self.entry.type.fault(f"{self.title}: {fault}") from None

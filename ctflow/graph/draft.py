@@ -1,0 +1,147 @@
+"""A graph as its file states it, with `extends` and overrides applied but no node looked up."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..errors import suggest
+from .document import Item, read_document
+from .library import find_graph
+
+VERSION = 1
+MAX_FILES_DEEP = 16
+
+
+@dataclass
+class NodeDraft:
+    type: Item
+    wires: dict[str, Item] = field(default_factory=dict)
+    settings: dict[str, Item] = field(default_factory=dict)
+    inherited: set[str] = field(default_factory=set)
+    """The wires and settings that were written for an earlier type. They drop away if unused."""
+
+    def swap(self, new: Item) -> None:
+        if new.text != self.type.text:
+            self.inherited = {*self.wires, *self.settings}
+        self.type = new
+
+    def update(self, wires: Mapping[str, Item], settings: Mapping[str, Item]) -> None:
+        self.wires |= wires
+        self.settings |= settings
+        self.inherited -= {*wires, *settings}
+
+
+@dataclass
+class Draft:
+    place: str
+    doc: str = ""
+    params: dict[str, Item] = field(default_factory=dict)
+    nodes: dict[str, NodeDraft] = field(default_factory=dict)
+
+    def override(self, overrides: Mapping[str, Item]) -> None:
+        """Apply `param`, `node.type` and `node.parameter` keys. Swaps go first."""
+        for key in sorted(overrides, key=lambda key: not key.endswith(".type")):
+            item = overrides[key]
+            name, dot, rest = key.partition(".")
+            if not dot:
+                if name not in self.params:
+                    raise item.fault(
+                        f"the graph has no parameter '{name}'. {suggest(name, self.params)} "
+                        "A node's parameter is set as NODE.PARAMETER."
+                    )
+                self.params[name] = item
+            elif name not in self.nodes:
+                raise item.fault(f"the graph has no node '{name}'. {suggest(name, self.nodes)}")
+            elif rest == "type":
+                self.nodes[name].swap(_name(item, "type"))
+            else:
+                self.nodes[name].update({}, {rest: item})
+
+    def expand(self, item: Item) -> Item:
+        """The item with each `$name` replaced by that parameter. `$$` is a plain dollar sign."""
+        if isinstance(item.value, list):
+            return Item([self.expand(part) for part in item.value], item.place, None, item.folder)
+        if not (isinstance(item.value, str) and item.text and item.text.startswith("$")):
+            return item
+        name = item.text[1:]
+        if name.startswith("$"):
+            return Item(name, item.place, None, item.folder)
+        if name not in self.params:
+            raise item.fault(f"there is no '{name}' under params. {suggest(name, self.params)}")
+        return self.params[name]
+
+
+def locate(reference: Item, within: tuple[Path, ...]) -> Path:
+    """The graph file that a file refers to. `within` are the files that lead here."""
+    try:
+        path = find_graph(str(reference.text), reference.folder)
+    except LookupError as fault:
+        raise reference.fault(str(fault)) from None
+    if any(path.samefile(outer) for outer in within):
+        chain = " -> ".join(file.name for file in (*within, path))
+        raise reference.fault(f"the files form a cycle: {chain}. Remove one of these references.")
+    if len(within) >= MAX_FILES_DEEP:
+        raise reference.fault(f"graph files may be nested {MAX_FILES_DEEP} deep, and no deeper.")
+    return path
+
+
+def read_draft(path: Path, within: tuple[Path, ...] = ()) -> Draft:
+    document = read_document(path)
+    top = _mapping(document, "a graph", ("version", "doc", "extends", "params", "nodes"))
+    if (version := top.get("version")) and version.text not in (str(VERSION), f"{VERSION}.0"):
+        raise version.fault(
+            f"this ctflow reads version {VERSION}, not {version.plain()!r}. "
+            f"Write `version: {VERSION}`, or upgrade ctflow."
+        )
+    draft = Draft(document.place)
+    if "extends" in top:
+        within = (*within, path)
+        draft = read_draft(locate(_name(top["extends"], "extends"), within), within)
+        draft.place = document.place
+    if "doc" in top:
+        draft.doc = str(_name(top["doc"], "doc").text).strip()
+    draft.params |= _named(top.get("params"), "params")
+    for name, item in _named(top.get("nodes"), "nodes").items():
+        _read_node(draft, name, item)
+    return draft
+
+
+def _read_node(draft: Draft, name: str, item: Item) -> None:
+    if item.value is None and item.text and name in draft.nodes:
+        del draft.nodes[name]
+        return
+    entry = _mapping(item, f"node '{name}'", ("type", "in", "with"))
+    if "type" in entry:
+        kind = _name(entry["type"], "type")
+        draft.nodes.setdefault(name, NodeDraft(kind)).swap(kind)
+    elif name not in draft.nodes:
+        other = f" Or is it an inherited node? {suggest(name, draft.nodes)}" if draft.nodes else ""
+        raise item.fault(f"node '{name}' needs a `type`; `ctflow list` shows them.{other}")
+    wires = {port: _name(wire, port) for port, wire in _mapping(entry.get("in"), "'in'").items()}
+    draft.nodes[name].update(wires, _mapping(entry.get("with"), "'with'"))
+
+
+def _mapping(item: Item | None, what: str, keys: Collection[str] = ()) -> dict[str, Item]:
+    if item is None or item.value is None:
+        return {}
+    if not isinstance(item.value, dict):
+        raise item.fault(f"{what} must be a mapping, as in {{{next(iter(keys), 'name')}: ...}}.")
+    for key, entry in item.value.items():
+        if keys and key not in keys:
+            raise entry.fault(f"{what} has no key '{key}'. {suggest(key, keys)}")
+    return item.value
+
+
+def _named(item: Item | None, what: str) -> dict[str, Item]:
+    entries = _mapping(item, f"'{what}'")
+    for name, entry in entries.items():
+        if not re.fullmatch(r"[\w-]+", name):
+            raise entry.fault(f"{name!r} cannot be a name. Use letters, digits, '_' and '-'.")
+    return entries
+
+
+def _name(item: Item, what: str) -> Item:
+    if item.text is None or (not item.text and what != "doc"):
+        raise item.fault(f"'{what}' must be followed by text, not {item.plain()!r}.")
+    return item
