@@ -1,5 +1,6 @@
 """Split pictures into cartoon and texture with tile-streamed node graphs."""
 
+from .api import Graph, Result, load, run
 from .errors import CtflowError, DataError, NodeError, UsageError
 from .model.declaration import node
 from .model.endpoints import Layer, Origin, Picture, Writer
@@ -25,6 +26,7 @@ __all__ = [
     "DataError",
     "Detector",
     "Frame",
+    "Graph",
     "Grid",
     "Image",
     "Index",
@@ -43,6 +45,7 @@ __all__ = [
     "Range",
     "Record",
     "Region",
+    "Result",
     "Scan",
     "Signed",
     "Sink",
@@ -54,5 +57,7 @@ __all__ = [
     "Tile",
     "UsageError",
     "Writer",
+    "load",
     "node",
+    "run",
 ]

@@ -1,0 +1,160 @@
+"""ctflow from Python."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .cache.keys import Keys
+from .cache.store import Store
+from .engine.executors import Threads, usable_cores
+from .engine.frame_run import Resources
+from .engine.job import Destination, Job
+from .engine.tally import Tally
+from .errors import UsageError
+from .graph.blueprint import Blueprint
+from .graph.build import build
+from .graph.overrides import from_mapping
+from .model.endpoints import Origin
+from .model.registry import load_nodes
+
+PathLike = str | os.PathLike[str]
+
+
+class Result(dict[str, Any]):
+    """A graph's outputs by name."""
+
+    def __init__(self, outputs: Mapping[str, Any], tally: Tally) -> None:
+        super().__init__(outputs)
+        self.nodes = {name: dict(vars(count)) for name, count in tally.counts.items()}
+        """For each node that took part: its tiles `computed` and `cached`, and its `seconds`."""
+
+
+class Graph:
+    """A checked graph, as `load` gives it. It can be run any number of times."""
+
+    def __init__(self, blueprint: Blueprint) -> None:
+        self._blueprint = blueprint
+
+    @property
+    def dag(self) -> "nx.DiGraph[str]":
+        """Its nodes by id, each with `type` and `parameters`. An edge has `ports`."""
+        return self._blueprint.dag
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return self._blueprint.outputs
+
+    def run(
+        self,
+        picture: ArrayLike | PathLike,
+        *,
+        outputs: Sequence[str] | None = None,
+        tile: int | None = None,
+        workers: int | None = None,
+        cache: bool | PathLike = False,
+    ) -> Result:
+        """Run on an array or a file. For a file of several frames each output is a list."""
+        tally = Tally()
+        frames = list(self._frames([picture], outputs, tile, workers, cache, tally))
+        if len(frames) == 1:
+            return Result(frames[0], tally)
+        return Result({name: [frame[name] for frame in frames] for name in frames[0]}, tally)
+
+    def stream(
+        self,
+        frames: Iterable[ArrayLike] | PathLike,
+        *,
+        outputs: Sequence[str] | None = None,
+        tile: int | None = None,
+        workers: int | None = None,
+        cache: bool | PathLike = False,
+    ) -> Iterator[Result]:
+        """Yield a result for each array, or each frame of a file, taking them one at a time."""
+        tally = Tally()
+        inputs = [frames] if isinstance(frames, str | os.PathLike) else frames
+        for results in self._frames(inputs, outputs, tile, workers, cache, tally):
+            yield Result(results, tally)
+            tally.counts.clear()
+
+    def _frames(
+        self,
+        inputs: Iterable[ArrayLike | PathLike],
+        outputs: Sequence[str] | None,
+        tile: int | None,
+        workers: int | None,
+        cache: bool | PathLike,
+        tally: Tally,
+    ) -> Iterator[dict[str, Any]]:
+        for name, value, least in ("tile", tile, 0), ("workers", workers, 1):
+            if value is not None and (not isinstance(value, Integral) or value < least):
+                raise UsageError(f"{name} must be a whole number from {least} up, not {value!r}.")
+        names = [outputs] if isinstance(outputs, str) else outputs or self.outputs
+        store = Store.usual(None if cache is True else Path(cache)) if cache else None
+        with closing(Threads(workers or usable_cores())) as executor:
+            resources = Resources(executor, tile, tally, progress=lambda done: None)
+            for data in inputs:
+                origin = Origin(
+                    Path(data) if isinstance(data, str | os.PathLike) else np.asanyarray(data)
+                )
+                job = Job(self._blueprint, origin, dict.fromkeys(names, Destination()))
+                yield from job.frames(
+                    resources, Keys(self._blueprint, origin, store) if store else None
+                )
+
+    def __repr__(self) -> str:
+        return f"<ctflow.Graph {self._blueprint.name}: {', '.join(self.outputs)}>"
+
+
+def load(
+    graph: PathLike,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    nodes: Iterable[PathLike] | PathLike = (),
+) -> Graph:
+    """Read and check a shipped graph or a YAML file.
+
+    Args:
+        graph: A name from `ctflow list`, or a path.
+        overrides: As for `--set`: `{"scale": 3, "detector.epsilon": 0.01}`.
+        nodes: Python files or folders with nodes of your own.
+    """
+    for path in [nodes] if isinstance(nodes, str | os.PathLike) else nodes:
+        load_nodes(Path(path))
+    return Graph(build(os.fspath(graph), from_mapping(overrides or {})))
+
+
+def run(
+    graph: PathLike,
+    picture: ArrayLike | PathLike,
+    overrides: Mapping[str, Any] | None = None,
+    tile: int | None = None,
+    workers: int | None = None,
+    *,
+    outputs: Sequence[str] | None = None,
+    nodes: Iterable[PathLike] | PathLike = (),
+    cache: bool | PathLike = False,
+) -> Result:
+    """Load a graph and run it.
+
+    Args:
+        graph: A name from `ctflow list`, or a path.
+        picture: A file, or an array of (rows, columns) or (rows, columns, channels) in RGB order.
+        overrides: As for `--set`.
+        tile: The side of a tile in pixels. 0 runs the frame whole, and None chooses.
+        workers: How many threads. None takes one for each core.
+        outputs: Those to compute, if not all.
+        nodes: Python files or folders with nodes of your own.
+        cache: True to use the command's cache on disk, or a folder for one.
+
+    Returns:
+        Pictures as float32 in the input's shape and units, and records as dicts.
+    """
+    loaded = load(graph, overrides, nodes=nodes)
+    return loaded.run(picture, outputs=outputs, tile=tile, workers=workers, cache=cache)

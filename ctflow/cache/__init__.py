@@ -1,0 +1,1 @@
+"""Results kept on disk, under keys that change whenever the result could."""

@@ -1,0 +1,150 @@
+"""Fingerprints of a node's code: its file, and the local files that this imports."""
+
+import ast
+import re
+import sys
+import sysconfig
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from importlib.machinery import PathFinder
+from importlib.util import resolve_name
+from pathlib import Path
+
+from ..model.declaration import Node
+from .digests import digest
+
+_ENGINE = __name__.partition(".")[0]
+_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
+
+
+@cache
+def fingerprint(node: Node) -> str | None:
+    """None if the files may not be the code that runs, as in a notebook or after an edit."""
+    module = node.function.__module__
+    if module == "__main__" or "<locals>" in node.function.__qualname__:
+        return None
+    try:
+        files = list(local_modules(module).values())
+        if not files or any(_changed(file) > node.declared_at for file in files):
+            return None
+        return digest(node.name, node.function.__qualname__, files, _surroundings())
+    except (OSError, SyntaxError):
+        return None
+
+
+@cache
+def refresh_compiled(node: Node) -> None:
+    """Discard numba's stored machine code if a module that it was compiled against has changed.
+
+    numba itself looks only at the file that a function is in, and misses an edited helper.
+    """
+    with suppress(OSError, SyntaxError):
+        for name in local_modules(node.function.__module__):
+            _refresh_module(name)
+
+
+@cache
+def _refresh_module(name: str) -> None:
+    functions = (
+        [
+            value
+            for value in vars(sys.modules[name]).values()
+            if type(value).__module__.startswith("numba.") and hasattr(value, "recompile")
+            if value.__module__ == name and value.stats.cache_path
+        ]
+        if name in sys.modules
+        else []
+    )
+    if not functions:
+        return
+    modules = local_modules(name)
+    stamp = Path(functions[0].stats.cache_path) / f"{modules[name].stem}.ctflow-stamp"
+    current = digest(list(modules.values()))
+    if not stamp.exists() or stamp.read_text() != current:
+        for function in functions:
+            function.recompile()
+        stamp.write_text(current)
+
+
+def local_modules(root: str) -> dict[str, Path]:
+    """The module and those it imports, each after its own imports, less installed libraries."""
+    found: dict[str, Path] = {}
+    seen = {_ENGINE}
+
+    def visit(name: str) -> None:
+        top = name.partition(".")[0]
+        if name in seen or top == _ENGINE or top in sys.stdlib_module_names:
+            return
+        seen.add(name)
+        file = _file_of(name)
+        if file and (top == root.partition(".")[0] or not _installed(file)):
+            for imported in _imports(name, file):
+                visit(imported)
+            found[name] = file
+
+    visit(root)
+    return found
+
+
+def _file_of(name: str) -> Path | None:
+    """Finds a module that is not loaded without running it."""
+    if name in sys.modules:
+        origin = getattr(sys.modules[name], "__file__", None)
+    else:
+        parent, _, _ = name.rpartition(".")
+        folders = _folders_of(parent) if parent else sys.path
+        spec = PathFinder.find_spec(name, folders) if folders else None
+        origin = spec.origin if spec and spec.has_location else None
+    return Path(origin) if origin else None
+
+
+def _folders_of(package: str) -> list[str]:
+    if package in sys.modules:
+        return list(getattr(sys.modules[package], "__path__", []))
+    parent, _, last = package.rpartition(".")
+    return [str(Path(folder, last)) for folder in (_folders_of(parent) if parent else sys.path)]
+
+
+def _installed(file: Path) -> bool:
+    packages = not {"site-packages", "dist-packages"}.isdisjoint(file.parts)
+    return packages or file.is_relative_to(_STANDARD_LIBRARY)
+
+
+@cache
+def _imports(module: str, file: Path) -> list[str]:
+    """All that may be a module, with its parents. Imports inside functions count too."""
+    if file.suffix != ".py":
+        return []
+    package = module if file.stem == "__init__" else module.rpartition(".")[0]
+    names = []
+    for statement in _statements(ast.parse(file.read_bytes())):
+        if isinstance(statement, ast.Import):
+            names += [alias.name for alias in statement.names]
+        elif isinstance(statement, ast.ImportFrom):
+            with suppress(ImportError):
+                base = resolve_name("." * statement.level + (statement.module or ""), package)
+                names += [f"{base}.{alias.name}" for alias in statement.names]
+    return [name[: dot.start()] for name in names for dot in re.finditer(r"\.|$", name)]
+
+
+def _statements(tree: ast.AST) -> Iterator[ast.AST]:
+    for child in ast.iter_child_nodes(tree):
+        if not isinstance(child, ast.expr):
+            yield child
+            yield from _statements(child)
+
+
+def _changed(file: Path) -> float:
+    """On Windows ctime is a file's birth; elsewhere it also shows an edit that kept the mtime."""
+    status = file.stat()
+    return status.st_mtime if sys.platform == "win32" else status.st_ctime
+
+
+@cache
+def _surroundings() -> str:
+    """The engine's own code, and the versions of Python and of every installed library."""
+    engine = sorted(Path(__file__).parents[1].rglob("*.py"))
+    folders = [Path(folder) for folder in sys.path if _installed(Path(folder))]
+    libraries = sorted(info.name for folder in folders for info in folder.glob("*.*-info"))
+    return digest(engine, sys.version, libraries)

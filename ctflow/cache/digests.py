@@ -1,0 +1,32 @@
+"""Short names for contents."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xxhash
+
+
+def digest(*parts: Any) -> str:
+    """Of plain values, arrays, and paths, which stand for the content of their files.
+
+    Raises TypeError for anything else, and OSError if a file cannot be read.
+    """
+    return xxhash.xxh3_128_hexdigest(json.dumps(parts, default=_content, sort_keys=True).encode())
+
+
+def _content(value: Any) -> Any:
+    if isinstance(value, Path):
+        if not value.is_file():  # a pipe can be read only once
+            raise OSError(f"{value} is not an ordinary file")
+        with value.open("rb") as file:
+            return {"file": hashlib.file_digest(file, xxhash.xxh3_128).hexdigest()}
+    if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+        data = xxhash.xxh3_128_hexdigest(
+            np.ascontiguousarray(value).reshape(-1).view(np.uint8).data
+        )
+        hidden = np.ma.getmaskarray(value) if np.ma.isMaskedArray(value) else None
+        return {"array": data, "type": value.dtype.str, "shape": value.shape, "mask": hidden}
+    raise TypeError(f"{type(value).__name__} has no digest")

@@ -1,0 +1,43 @@
+"""What each node's result on one input is stored under. A node's id is no part of it."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from ..graph.blueprint import Blueprint, Step
+from ..model.endpoints import Origin
+from .code import fingerprint
+from .digests import digest
+from .store import Store
+
+
+class Keys:
+    def __init__(self, blueprint: Blueprint, origin: Origin, store: Store) -> None:
+        self.store = store
+        values = [value for step in blueprint.steps.values() for value in step.parameters.values()]
+        self._files = [value for value in [origin.data, *values] if isinstance(value, Path)]
+        self._stamps = self._stamp()
+        self._keys: dict[str, str] = {}
+        for step in blueprint.steps.values():
+            with suppress(KeyError, OSError, TypeError):
+                self._add(step, origin if step is blueprint.source else None)
+
+    def of(self, node: str) -> str | None:
+        """None if something that the node's result depends on cannot be pinned down."""
+        return self._keys.get(node)
+
+    def still_true(self) -> bool:
+        """Whether the files are as they were when the keys were made."""
+        return self._stamp() == self._stamps
+
+    def _add(self, step: Step, origin: Origin | None) -> None:
+        if code := fingerprint(step.node):
+            inputs = {name: [self._keys[wire.node], wire.port] for name, wire in step.wires.items()}
+            self._keys[step.id] = digest(code, step.parameters, inputs, origin and origin.data)
+
+    def _stamp(self) -> list[tuple[int, ...]]:
+        stamps: list[tuple[int, ...]] = []
+        for file in self._files:
+            with suppress(OSError):
+                status = file.stat()
+                stamps.append((status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+        return stamps

@@ -1,0 +1,103 @@
+"""The cache as one frame's run sees it."""
+
+import json
+from collections.abc import Collection
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from ..graph.blueprint import Step, Wire
+from ..model.geometry import Frame, Region
+from ..model.ports import Kind
+from ..model.values import Image
+from .digests import digest
+from .entry import Entry, EntryWriter
+from .keys import Keys
+
+LARGEST_SHARE = 4  # an entry above a quarter of the cap would push out its own run's others
+
+
+class Memo:
+    """Without keys it finds nothing and stores nothing."""
+
+    def __init__(self, keys: Keys | None, frame: Frame, number: int) -> None:
+        self._keys, self._frame, self._number = keys, frame, number
+        self._open = ExitStack()
+        self._drafts: dict[Wire, tuple[EntryWriter, Path]] = {}
+        self._tried: set[Wire] = set()
+
+    def recall(self, step: Step, wires: Collection[Wire]) -> dict[Wire, Entry] | None:
+        """All of these outputs, or nothing."""
+        entries = {}
+        for wire in wires:
+            key = self._key(step, wire)
+            if not (key and self._keys and (entry := self._keys.store.open(key))):
+                return None
+            self._open.callback(entry.close)
+            entries[wire] = entry
+        return entries
+
+    def start(self, step: Step, wire: Wire) -> bool:
+        """Begin an entry, if the output is worth one. `finish` makes it appear."""
+        key = self._key(step, wire)
+        if not (key and self._keys and self._keys.store.writable) or wire in self._tried:
+            return False
+        self._tried.add(wire)
+        store = self._keys.store
+        pixels = self._frame.region.area * self._frame.channels
+        if step.outputs[wire].kind is Kind.PICTURE and 4 * pixels > store.cap / LARGEST_SHARE:
+            return False
+        with store.tolerantly():
+            scratch = store.scratch(store.entries / key)
+            self._drafts[wire] = EntryWriter(scratch.open("wb"), key), scratch
+        return wire in self._drafts
+
+    def add_tile(self, wire: Wire, region: Region, pixels: Image) -> None:
+        if self._keys and wire in self._drafts:
+            with self._keys.store.tolerantly():
+                self._drafts[wire][0].add_tile(region, pixels)
+            if not self._keys.store.writable:
+                self._discard()
+
+    def finish(self, step: Step, wire: Wire, value: Any = None) -> None:
+        if self._keys and wire in self._drafts and self._keys.still_true():
+            store, (writer, scratch) = self._keys.store, self._drafts[wire]
+            with store.tolerantly():
+                writer.finish(value)
+                writer.file.close()
+                with suppress(PermissionError):  # on Windows, another run is reading its twin
+                    scratch.replace(store.entries / str(self._key(step, wire)))
+                store.trim()
+
+    def store(self, step: Step, wire: Wire, value: Any) -> None:
+        """Store a whole picture, or a summary if JSON gives it back as it is."""
+        if step.outputs[wire].kind is Kind.PICTURE:
+            if self.start(step, wire):
+                self.add_tile(wire, self._frame.region, value)
+                self.finish(step, wire)
+        elif _survives_json(value) and self.start(step, wire):
+            self.finish(step, wire, value)
+
+    def close(self) -> None:
+        self._discard()
+        self._open.close()
+
+    def _discard(self) -> None:
+        for writer, scratch in self._drafts.values():
+            with suppress(OSError):
+                writer.file.close()
+            with suppress(OSError):
+                scratch.unlink()
+        self._drafts.clear()
+
+    def _key(self, step: Step, wire: Wire) -> str | None:
+        worth = step.node.keep and step.outputs[wire].kind is not Kind.PER_PATCH
+        key = self._keys.of(step.id) if self._keys and worth else None
+        return key and digest(key, wire.port, self._number)
+
+
+def _survives_json(value: Any) -> bool:
+    try:
+        return repr(json.loads(json.dumps(value))) == repr(value)
+    except (TypeError, ValueError):
+        return False

@@ -1,0 +1,123 @@
+"""Where tiles are computed."""
+
+import os
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
+from functools import lru_cache
+from typing import Protocol, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+Job = TypeVar("Job")
+Done = TypeVar("Done")
+
+_worker = threading.local()
+
+
+class Executor(Protocol):
+    workers: int
+
+    def map(
+        self, function: Callable[[Job], Done], jobs: Iterable[Job]
+    ) -> Generator[Done, None, None]:
+        """Results in the jobs' order, with a bounded number under way. Closing it stops them."""
+
+
+class Abandoned(BaseException):
+    """Ends a job whose result nobody waits for any more."""
+
+
+def stop_if_abandoned() -> None:
+    """A job calls this wherever it can break off."""
+    abandoned = getattr(_worker, "abandoned", None)
+    if abandoned and abandoned.is_set():
+        raise Abandoned
+
+
+def usable_cores() -> int:
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class Threads:
+    """A pool of threads. The calling thread only waits, so Ctrl-C reaches it at once."""
+
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
+        self._pool = ThreadPoolExecutor(workers, "ctflow", _serial_openmp)
+
+    def map(
+        self, function: Callable[[Job], Done], jobs: Iterable[Job]
+    ) -> Generator[Done, None, None]:
+        abandoned = threading.Event()
+
+        def work(job: Job) -> Done:
+            _worker.abandoned = abandoned
+            return function(job)
+
+        queue: deque[Future[Done]] = deque()
+        try:
+            for job in jobs:
+                queue.append(self._pool.submit(work, job))
+                if len(queue) >= 2 * self.workers:
+                    yield _result(queue.popleft())
+            while queue:
+                yield _result(queue.popleft())
+        finally:
+            abandoned.set()
+            for future in queue:
+                future.cancel()
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _result(future: Future[Done]) -> Done:
+    while not wait([future], timeout=0.1).done:  # on Windows an endless wait ignores Ctrl-C
+        pass
+    return future.result()
+
+
+class _SerialLibraries:
+    """Keeps BLAS, OpenMP and OpenCV to one thread for as long as any run is under way."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._runs = 0
+        self._undo = ExitStack()
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        with self._lock:
+            if not self._runs:
+                self._undo.enter_context(_controller(len(sys.modules)).limit(limits=1))
+                if opencv := sys.modules.get("cv2"):
+                    self._undo.callback(opencv.setNumThreads, opencv.getNumThreads())
+                    opencv.setNumThreads(1)
+            self._runs += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._runs -= 1
+                if not self._runs:
+                    self._undo.close()
+
+
+@lru_cache(maxsize=1)
+def _controller(modules_loaded: int) -> ThreadpoolController:
+    """Finding the libraries takes milliseconds, so it is done again only after an import."""
+    return ThreadpoolController()
+
+
+def _serial_openmp() -> None:
+    """OpenMP keeps its number of threads for each thread apart."""
+    _controller(len(sys.modules)).limit(limits=1, user_api="openmp")
+
+
+serial_libraries = _SerialLibraries()

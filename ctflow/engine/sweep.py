@@ -1,0 +1,194 @@
+"""One pass over a frame: what any one tile needs, and how it is computed."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..graph.blueprint import Wire
+from ..model.declaration import Access
+from ..model.geometry import Frame, Region, Tile
+from ..model.patches import Patches, PerPatch
+from ..model.ports import Kind
+from ..model.values import Image
+from .tally import Tally
+from .task import Task, frozen
+
+BATCH_PIXELS = 128 * 32 * 32  # so that a batch's spectra are still in cache at the next node
+
+Reader = Callable[[Region], Image]
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The streaming tasks between the pictures that can be read and those that are wanted."""
+
+    frame: Frame
+    tasks: Mapping[str, Task]
+    """Each after those that feed it."""
+    readers: Mapping[Wire, Reader]
+
+    @cached_property
+    def local(self) -> list[Task]:
+        return [task for task in self.tasks.values() if task.step.node.access is Access.LOCAL]
+
+    @cached_property
+    def beneath(self) -> dict[str, set[Wire]]:
+        """For each task, the pictures that the patches it gives or takes are cut from."""
+        found: dict[str, set[Wire]] = {}
+        for name, task in self.tasks.items():
+            upstream = [found[wire.node] for wire in task.wires(Kind.PER_PATCH).values()]
+            found[name] = set().union(*upstream)
+            if task.step.node.access is Access.PER_PATCH:
+                found[name].update(task.wires(Kind.PICTURE).values())
+        return found
+
+    def needs(self, wanted: Mapping[Wire, Region]) -> tuple[dict[Wire, Region], dict[str, "Visit"]]:
+        """Work backwards: the region needed of each picture, merged over its readers."""
+        regions, visits = dict(wanted), {}
+        for task in reversed(self.local):
+            cores = [regions[wire] for wire in task.step.outputs if wire in regions]
+            if not cores:
+                continue
+            visit = visits[task.step.id] = Visit.to(task, _union(cores))
+            asked = [(w, visit.region(name)) for name, w in task.wires(Kind.PICTURE).items()]
+            asked += [(wire, visit.footprint) for wire in self.beneath[task.step.id]]
+            for wire, region in asked:
+                regions[wire] = regions.get(wire, region) | region
+        return regions, visits
+
+
+def _union(regions: Iterable[Region]) -> Region:
+    tops, lefts, bottoms, rights = zip(*regions, strict=True)
+    return Region(min(tops), min(lefts), max(bottoms), max(rights))
+
+
+@dataclass(frozen=True, eq=False)
+class Visit:
+    """A local task's share of one tile."""
+
+    task: Task
+    core: Region
+    batches: Sequence[Patches]
+    footprint: Region
+    """The core, and every patch that touches it."""
+
+    @classmethod
+    def to(cls, task: Task, core: Region) -> "Visit":
+        if task.grid is None:
+            return cls(task, core, [], core)
+        patches = task.grid.touching(core, task.frame)
+        return cls(task, core, _batches(patches), core | patches.region)
+
+    def region(self, name: str) -> Region:
+        return self.footprint.grown(self.task.margins[name]) & self.task.frame.region
+
+    @property
+    def tile(self) -> Tile:
+        whole = _union([self.footprint, *map(self.region, self.task.margins)])
+        return Tile(self.task.frame, whole, self.core)
+
+
+def _batches(patches: Patches) -> list[Patches]:
+    return list(patches.batches(max(1, BATCH_PIXELS // patches.grid.size**2)))
+
+
+class TileRun:
+    """The values of one tile, each held from its computing until its last reader."""
+
+    def __init__(self, sweep: Sweep, tile: Region) -> None:
+        self.sweep, self.tile = sweep, tile
+        self.tally = Tally()
+        self._held: dict[Wire, tuple[Region, Image]] = {}
+        self._batch: Patches | None = None
+        self._batch_values: dict[Wire, Any] = {}
+
+    def pictures(self, wires: Sequence[Wire], region: Region) -> list[Image]:
+        self._compute(dict.fromkeys(wires, region))
+        return [self._crop(wire, region) for wire in wires]
+
+    def per_patch(self, wire: Wire, patches: Patches) -> list[PerPatch]:
+        self._compute(dict.fromkeys(self.sweep.beneath[wire.node], patches.region))
+        return list(self._stream(wire, _batches(patches)))
+
+    def _compute(self, wanted: Mapping[Wire, Region]) -> None:
+        self._held.clear()
+        self._regions, visits = self.sweep.needs(wanted)
+        reads = {
+            name: {*visit.task.wires(Kind.PICTURE).values(), *self.sweep.beneath[name]}
+            for name, visit in visits.items()
+        }
+        readers_left = Counter(wire for wires in [*reads.values(), wanted] for wire in wires)
+        for name, visit in reversed(visits.items()):
+            self._visit(visit)
+            readers_left.subtract(reads[name])
+            self._held = {wire: held for wire, held in self._held.items() if readers_left[wire]}
+
+    def _visit(self, visit: Visit) -> None:
+        task, tile = visit.task, visit.tile
+        inputs: dict[str, Any] = {
+            name: _padded(self._crop(wire, visit.region(name)), visit.region(name), tile.region)
+            for name, wire in task.wires(Kind.PICTURE).items()
+        }
+        for name, wire in task.wires(Kind.PER_PATCH).items():
+            inputs[name] = _Batches(self._stream, wire, visit.batches)
+        for wire, pixels in task.call(inputs, tile, self.tile, self.tally).items():
+            self._held[wire] = tile.region, pixels
+        self.tally.counts[task.step.id].computed = 1
+
+    def _crop(self, wire: Wire, region: Region) -> Image:
+        if wire not in self._held:
+            with self.tally.timing(wire.node):
+                needed = self._regions[wire]
+                self._held[wire] = needed, self.sweep.readers[wire](needed)
+        held, pixels = self._held[wire]
+        return frozen(pixels[region.within(held)])
+
+    def _stream(self, wire: Wire, batches: Sequence[Patches]) -> Iterator[Any]:
+        """Run the whole chain of per-patch nodes on one batch before starting the next."""
+        for batch in batches:
+            if batch is not self._batch:
+                self._batch, self._batch_values = batch, {}
+            yield self._for_batch(wire, batch)
+
+    def _for_batch(self, wire: Wire, batch: Patches) -> Any:
+        if wire not in self._batch_values:
+            task = self.sweep.tasks[wire.node]
+            inputs = {n: self._crop(w, batch.region) for n, w in task.wires(Kind.PICTURE).items()}
+            inputs |= {n: self._for_batch(w, batch) for n, w in task.wires(Kind.PER_PATCH).items()}
+            outputs = task.call(inputs, batch, self.tile, self.tally)
+            for value in outputs.values():
+                _freeze_arrays(value)
+            self._batch_values |= outputs
+            self.tally.counts[wire.node].computed = 1
+        return self._batch_values[wire]
+
+
+@dataclass(frozen=True)
+class _Batches:
+    """An `Iterable[...]` input. Going through it again computes it again."""
+
+    stream: Callable[[Wire, Sequence[Patches]], Iterator[Any]]
+    wire: Wire
+    batches: Sequence[Patches]
+
+    def __iter__(self) -> Iterator[Any]:
+        return self.stream(self.wire, self.batches)
+
+
+def _freeze_arrays(value: object) -> None:
+    for array in getattr(value, "__dict__", {}).values():
+        if isinstance(array, np.ndarray):
+            array.flags.writeable = False
+
+
+def _padded(pixels: Image, region: Region, outer: Region) -> Image:
+    """Bring an input of narrower margin to the others' size, with pixels that cannot matter."""
+    if region == outer:
+        return pixels
+    rows = region.top - outer.top, outer.bottom - region.bottom
+    columns = region.left - outer.left, outer.right - region.right
+    return frozen(np.pad(pixels, (rows, columns, (0, 0)), mode="edge"))

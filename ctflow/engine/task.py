@@ -1,0 +1,104 @@
+"""Calls a node's function, holds the result to its declaration, and names the node in a fault."""
+
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..errors import CtflowError, NodeError
+from ..graph.blueprint import Step, Wire
+from ..model.geometry import Frame, Region, Tile
+from ..model.patches import Grid, Patches
+from ..model.ports import Kind, Port
+from ..model.values import Image
+from .executors import stop_if_abandoned
+from .tally import Tally
+
+
+@contextmanager
+def blaming(step: Step, where: Region | None = None) -> Iterator[None]:
+    """Turn whatever the block raises into a NodeError that names the step and its tile."""
+    try:
+        yield
+    except CtflowError:
+        raise
+    except Exception as fault:
+        tile = f" on the tile at {where}" if where else ""
+        message = f"{step} failed{tile}: {type(fault).__name__}: {fault}"
+        home = step.node.function.__code__.co_filename
+        if lines := [
+            f.lineno for f in traceback.extract_tb(fault.__traceback__) if f.filename == home
+        ]:
+            message += f" ({home}:{lines[-1]})"
+        if "read-only" in message or "readonly" in message:
+            message += ". A node's inputs are read-only: work on a `.copy()`."
+        raise NodeError(message) from fault
+
+
+def frozen(pixels: Image) -> Image:
+    """A contiguous, read-only view or copy."""
+    view = np.ascontiguousarray(pixels).view()
+    view.flags.writeable = False
+    return view
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A step on one frame, with every argument that is the same for all tiles."""
+
+    step: Step
+    frame: Frame
+    arguments: Mapping[str, Any]
+    margins: Mapping[str, int] = field(default_factory=dict)
+    grid: Grid | None = None
+    """The grid of the patches that it gives or takes."""
+
+    def wires(self, kind: Kind) -> dict[str, Wire]:
+        inputs = self.step.node.inputs
+        return {
+            name: wire
+            for name, wire in self.step.wires.items()
+            if name in inputs and inputs[name].kind is kind
+        }
+
+    def call(
+        self,
+        inputs: Mapping[str, Any],
+        at: Tile | Patches | None,
+        tile: Region | None,
+        tally: Tally,
+    ) -> dict[Wire, Any]:
+        """The node's outputs. `tile` is only for the message, should it fail."""
+        stop_if_abandoned()
+        node = self.step.node
+        contexts = {name: self.frame if cls is Frame else at for name, cls in node.contexts.items()}
+        with blaming(self.step, tile), tally.timing(self.step.id):
+            result = node.function(**self.arguments, **contexts, **inputs)
+            if node.returns_tuple and not (
+                isinstance(result, tuple) and len(result) == len(node.outputs)
+            ):
+                raise TypeError(f"it must return ({', '.join(node.outputs)}), as it declares")
+            values = result if node.returns_tuple else [result]
+            return {
+                wire: _checked(value, port, at)
+                for (wire, port), value in zip(self.step.outputs.items(), values, strict=True)
+            }
+
+
+def _checked(value: Any, port: Port, at: Tile | Patches | None) -> Any:
+    if port.kind is Kind.PICTURE and isinstance(value, np.ndarray) and isinstance(at, Tile):
+        if value.ndim not in (2, 3) or value.shape[:2] != at.region.shape:
+            raise ValueError(
+                f"it returned the shape {value.shape} for an input of {at.region.shape}. "
+                "Keep the input's rows and columns; the engine takes the margin off"
+            )
+        return np.atleast_3d(value.astype(np.float32, casting="same_kind", copy=False))
+    numbers = port.type in (int, float) and isinstance(value, int | float | np.number)
+    if value is None and port.optional:
+        return None
+    if port.kind is Kind.PICTURE or not (numbers or isinstance(value, port.type)):
+        raise TypeError(f"it declares {port}, but returned {type(value).__name__}")
+    return value

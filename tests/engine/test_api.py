@@ -1,0 +1,64 @@
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+
+import networkx as nx
+import numpy as np
+import pytest
+from pictures import save, scene
+
+import ctflow
+
+
+@pytest.mark.parametrize("shape", [(20, 30), (20, 30, 1), (20, 30, 3), (20, 30, 4)])
+def test_results_are_float32_in_the_inputs_shape_and_units(shape):
+    picture = np.random.default_rng(0).normal(-300, 50, shape)
+    before = picture.copy()
+    result = ctflow.run("dual-domain", picture)
+    assert list(result) == ["cartoon", "texture"]
+    assert {(layer.shape, layer.dtype) for layer in result.values()} == {(shape, np.dtype("f4"))}
+    assert np.abs(result["cartoon"] + result["texture"] - picture).max() <= 1e-3
+    assert np.array_equal(picture, before)
+
+
+def test_a_file_gives_what_its_array_gives(tmp_path):
+    from_file = ctflow.run("dual-domain", save("in.png", scene(colour=True)))
+    assert np.array_equal(
+        from_file["cartoon"], ctflow.run("dual-domain", scene(colour=True))["cartoon"]
+    )
+    assert [file.name for file in tmp_path.iterdir()] == ["in.png"]
+
+
+def test_the_dag_is_networkx():
+    dag = ctflow.load("dual-domain").dag
+    assert isinstance(dag, nx.DiGraph)
+    assert set(dag.predecessors("null_model")) == {"spectra", "index"}
+    assert dag.nodes["coarse"] == {"type": "coarse.fast_filter", "parameters": {"scale": 2.0}}
+
+
+def test_stream_takes_frames_one_at_a_time():
+    taken = count()
+    frames = (np.full((8, 8), number, np.uint8) for number in taken)
+    results = ctflow.load("fast-filter").stream(frames)
+    assert [next(results)["cartoon"][0, 0] for _ in range(3)] == [0, 1, 2]
+    assert next(taken) == 3
+
+
+def test_one_graph_serves_several_threads():
+    graph = ctflow.load("dual-domain")
+    with ThreadPoolExecutor(3) as pool:
+        textures = list(pool.map(lambda _: graph.run(scene())["texture"], range(3)))
+    assert all(np.array_equal(texture, textures[0]) for texture in textures)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"tile": -1}, "tile must be"),
+        ({"workers": 0}, "workers must be"),
+        ({"outputs": ["textur"]}, "Did you mean 'texture'"),
+        ({"overrides": {"scale": "3"}}, "override 'scale'.*must be a number"),
+    ],
+)
+def test_bad_options_are_named(options, message):
+    with pytest.raises(ctflow.UsageError, match=message):
+        ctflow.run("fast-filter", scene(8, 8), **options)
