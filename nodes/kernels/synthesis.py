@@ -1,0 +1,134 @@
+"""Filters each patch by a gain of its own, and adds the patches up again."""
+
+import numpy as np
+
+from ctflow import Image, Patches, Signed, Tile
+
+from .arrays import Flags, Floats, Integers
+from .compiled import kernel
+from .fourier import PatchTransform
+from .windows import window, window_taps
+
+
+class OverlapAdd:
+    """A windowed Fourier filter over one tile. Gains of 1 throughout return the picture."""
+
+    def __init__(self, image: Image, tile: Tile) -> None:
+        self._image, self._tile = image, tile
+        self._sums: Floats | None = None
+
+    def add(self, patches: Patches, gains: Floats | Flags) -> None:
+        """Add a batch, with gains laid out as its spectra. All channels get the same gains."""
+        gains = gains.reshape(len(patches), -1)
+        active = np.flatnonzero(gains.any(axis=1))
+        if not len(active):
+            return
+        size = patches.grid.size
+        if self._sums is None:
+            self._grid, self._region = patches.grid, self._tile.region.grown(size // 2)
+            self._pairs = _paired(self._image, size // 2)
+            self._sums = np.zeros_like(self._pairs)
+        corners, transform = patches.corners_in(self._region), PatchTransform.of(size)
+        weights, chunk = np.repeat(window(size), 2, axis=1), transform.chunk
+        for part in transform.parts(len(active)):
+            chosen = active[part]
+            full = _mirrored(gains, chosen, size)
+            for pair, total in zip(self._pairs, self._sums, strict=True):
+                _cut(pair, corners[chosen], weights, chunk)
+                transform.forward()
+                _scale(chunk, full)
+                transform.inverse()
+                _paste(chunk, corners[chosen], total)
+
+    def result(self) -> Signed:
+        """What the gains let through. It is complete in the tile's core."""
+        if self._sums is None:
+            return np.zeros_like(self._image)
+        region, frame, size = self._tile.region, self._tile.frame, self._grid.size
+        down = self._coverage(frame.rows, region.top, region.bottom)
+        across = self._coverage(frame.columns, region.left, region.right)
+        result = np.empty_like(self._image)
+        _unpair(
+            self._sums, size // 2, np.reciprocal(down) / size, np.reciprocal(across) / size, result
+        )
+        return result
+
+    def _coverage(self, length: int, start: int, stop: int) -> Floats:
+        """The summed windows along one axis of the frame."""
+        size, starts = self._grid.size, self._grid.starts(length)
+        starts = starts[(starts > start - size) & (starts < stop)]
+        pixels = (starts[:, None] + np.arange(size) - start + size).ravel()
+        sums = np.bincount(pixels, np.tile(window_taps(size), len(starts)))
+        return sums[size : size + stop - start].astype(np.float32)
+
+
+def _paired(image: Image, border: int) -> Floats:
+    """(pairs, rows, 2 × columns): the channels as complex planes, with a mirrored border."""
+    rows, columns, channels = image.shape
+    down = np.pad(np.arange(rows), border, mode="symmetric")
+    across = np.pad(np.arange(columns), border, mode="symmetric")
+    pairs = np.zeros((-(-channels // 2), len(down), 2 * len(across)), np.float32)
+    _pair(image, down, across, pairs)
+    return pairs
+
+
+@kernel
+def _pair(image: Image, down: Integers, across: Integers, pairs: Floats) -> None:
+    for y in range(len(down)):
+        source = image[down[y]]
+        for channel in range(image.shape[2]):
+            row = pairs[channel // 2, y, channel % 2 :]
+            for x in range(len(across)):
+                row[2 * x] = source[np.uint64(across[x]), channel]
+
+
+@kernel
+def _unpair(pairs: Floats, border: int, down: Floats, across: Floats, image: Image) -> None:
+    for y in range(len(down)):
+        for channel in range(image.shape[2]):
+            row = pairs[channel // 2, y + border, 2 * border + channel % 2 :]
+            for x in range(len(across)):
+                image[y, x, channel] = row[2 * x] * (down[y] * across[x])
+
+
+@kernel
+def _mirrored(gains: Floats | Flags, chosen: Integers, size: int) -> Floats:
+    """The chosen patches' gains over the full spectrum."""
+    half = size // 2 + 1
+    source = np.empty(size * size, np.uint32)
+    for y in range(size):
+        for x in range(size):
+            source[y * size + x] = y * half + x if x < half else (-y % size) * half + size - x
+    full = np.empty((len(chosen), size * size), np.float32)
+    for n in range(len(chosen)):
+        patch = gains[chosen[n]]
+        for i in range(len(source)):
+            full[n, i] = patch[source[i]]
+    return full
+
+
+@kernel
+def _cut(pair: Floats, corners: Integers, weights: Floats, chunk: Floats) -> None:
+    for n in range(len(corners)):
+        for y in range(len(weights)):
+            row = pair[corners[n, 0] + y, 2 * corners[n, 1] :]
+            for x in range(weights.shape[1]):
+                chunk[n, y, x] = weights[y, x] * row[x]
+    chunk[len(corners) :] = 0  # left alone, they would overflow after a few transforms
+
+
+@kernel
+def _scale(chunk: Floats, gains: Floats) -> None:
+    parts, flat = chunk.reshape(-1), gains.reshape(-1)
+    for i in range(len(flat)):
+        parts[2 * i] *= flat[i]
+        parts[2 * i + 1] *= flat[i]
+
+
+@kernel
+def _paste(chunk: Floats, corners: Integers, total: Floats) -> None:
+    for n in range(len(corners)):
+        for y in range(chunk.shape[1]):
+            row = total[corners[n, 0] + y, 2 * corners[n, 1] :]
+            for x in range(chunk.shape[2]):
+                row[x] += chunk[n, y, x]
