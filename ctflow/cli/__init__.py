@@ -1,0 +1,60 @@
+"""The `ctflow` command. Each of its commands has a file here."""
+
+import logging
+import os
+import signal
+import sys
+import traceback
+from importlib.metadata import version as installed_version
+from typing import Annotated
+
+import typer
+
+from ..errors import CtflowError, UsageError
+from .cache import cache
+from .check import check
+from .console import Messages, say
+from .draw import draw
+from .list import list_
+from .run import run
+from .show import show
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in run, list_, show, check, draw:
+    app.command(command.__name__.rstrip("_"))(command)
+app.add_typer(cache, name="cache")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"ctflow {installed_version('ctflow')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _ctflow(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Split pictures into cartoon (shapes) and texture (patterns)."""
+
+
+def main() -> None:
+    log = logging.getLogger("ctflow")
+    log.addHandler(Messages())
+    log.setLevel(logging.INFO)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="ctflow", windows_expand_args=False)
+    except CtflowError as fault:
+        if os.environ.get("CTFLOW_DEBUG"):
+            traceback.print_exception(fault)
+        say(f"error: {fault}")
+        sys.exit(2 if isinstance(fault, UsageError) else 1)

@@ -1,0 +1,37 @@
+"""The arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..graph.blueprint import Blueprint
+from ..graph.build import build
+from ..graph.overrides import from_assignments
+from ..model.registry import load_nodes
+
+GraphName = Annotated[
+    str, typer.Argument(metavar="GRAPH", help="A name from `ctflow list`, or a YAML file.")
+]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Set a parameter (scale=3, detector.epsilon=0.01) or swap a node (NODE.type=TYPE).",
+    ),
+]
+NodePaths = Annotated[
+    list[Path] | None,
+    typer.Option("--nodes", metavar="PATH", help="A Python file or folder with nodes of your own."),
+]
+
+
+def load_all(nodes: NodePaths) -> None:
+    for path in nodes or ():
+        load_nodes(path)
+
+
+def blueprint_of(graph: str, assignments: Assignments, nodes: NodePaths) -> Blueprint:
+    load_all(nodes)
+    return build(graph, from_assignments(assignments or ()))

@@ -1,0 +1,127 @@
+"""From the command's -o options to one job for each input, with no name used twice."""
+
+import os
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+from ..engine.job import Destination, Job
+from ..errors import UsageError, suggest
+from ..graph.blueprint import Blueprint
+from ..model.endpoints import Origin
+
+
+class Target(NamedTuple):
+    path: Path
+    is_folder: bool
+
+    def destination(self, stem: str, output: str) -> Destination:
+        if self.is_folder:
+            return Destination(stem=self.path / f"{stem}.{output}")
+        return Destination(path=self.path)
+
+
+def read_targets(options: Sequence[str], outputs: Sequence[str]) -> dict[str, Target]:
+    """Where each wanted output goes. A named output wins over a folder that takes all."""
+    named: dict[str, Target] = {}
+    rest: Target | None = None
+    for option in options or ["./"]:
+        match = re.fullmatch(r"([\w-]+)=(.*)", option)
+        name, text = match.groups() if match else (None, option)
+        if not text:
+            raise UsageError(f"-o {option}: name a file or a folder.")
+        target = Target(
+            Path(text).expanduser(), text.endswith(("/", os.sep)) or Path(text).is_dir()
+        )
+        if name is None and target.is_folder and rest is None:
+            rest = target
+            continue
+        name = name or outputs[0]
+        if name not in outputs:
+            raise UsageError(
+                f"-o {option}: the graph has no output '{name}'. {suggest(name, outputs)}"
+            )
+        if name in named or (match is None and target.is_folder):
+            raise UsageError(f"-o {option}: '{name}' has a place already. Write -o OUTPUT=PATH.")
+        named[name] = target
+    return {name: place for name in outputs if (place := named.get(name, rest))}
+
+
+def make_jobs(
+    blueprint: Blueprint,
+    files: Sequence[Path],
+    targets: Mapping[str, Target],
+    is_ours: Callable[[Path], bool],
+) -> dict[Path, Job]:
+    """`is_ours` says whether a file is an earlier run's output, and so no input of this one."""
+    jobs = _apart(blueprint, files, targets)
+    inputs = {_identity(file): file for file in files}
+    overwritten = [
+        (path, inputs[_identity(path)], file)
+        for file, job in jobs.items()
+        for path in job.paths.values()
+        if _identity(path) in inputs
+    ]
+    for path, victim, source in overwritten:
+        if _identity(victim) == _identity(source) or not is_ours(victim):
+            alias = "" if path == victim else f" ({victim})"
+            raise UsageError(
+                f"{path} is an input{alias}, and is never overwritten. Choose another -o."
+            )
+    for _, victim, _ in overwritten:
+        jobs.pop(victim, None)
+    return jobs
+
+
+def _apart(
+    blueprint: Blueprint, files: Sequence[Path], targets: Mapping[str, Target]
+) -> dict[Path, Job]:
+    """Lengthen the stems of inputs whose outputs would meet, until none do."""
+    if len(files) > 1 and (lone := [t.path for t in targets.values() if not t.is_folder]):
+        raise UsageError(f"{len(files)} inputs cannot all go to {lone[0]}. Name a folder: -o out/")
+    jobs: dict[Path, Job] = {}
+    clashing = list(files)
+    for attempt in count():
+        for number, file in enumerate(clashing, 1):
+            stem = _stem(file, attempt, number)
+            places = {name: target.destination(stem, name) for name, target in targets.items()}
+            jobs[file] = Job(blueprint, Origin(file), places)
+        uses = Counter(_name(path) for job in jobs.values() for path in job.paths.values())
+        clashing = [
+            f for f, job in jobs.items() if any(uses[_name(p)] > 1 for p in job.paths.values())
+        ]
+        if not clashing:
+            break
+        names = [_name(path) for path in jobs[clashing[0]].paths.values()]
+        if len(set(names)) < len(names):
+            raise UsageError("two outputs would go to one file. Give each a name of its own.")
+    return jobs
+
+
+def _stem(file: Path, attempt: int, number: int) -> str:
+    """scan, then 2019_scan, 2019_scan_tif and 2019_scan_tif_1."""
+    parts = [
+        file.absolute().parent.name,
+        file.stem,
+        file.suffix[1:],
+        str(number + max(0, attempt - 3)),
+    ]
+    return "_".join(filter(None, parts[: attempt + 1])) if attempt else file.stem
+
+
+def _name(path: Path) -> str:
+    """The same for names that some file system takes for one."""
+    return unicodedata.normalize("NFC", os.path.realpath(path)).casefold()
+
+
+def _identity(path: Path) -> Hashable:
+    """The same for every link to a file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return os.path.realpath(path)
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)

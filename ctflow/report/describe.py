@@ -1,0 +1,79 @@
+"""Plain-text descriptions of nodes and graphs, made from their declarations."""
+
+import json
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ..graph.blueprint import Blueprint, Step
+from ..model.declaration import Access, Node
+
+
+def summary(doc: str) -> str:
+    return " ".join(doc.split("\n\n")[0].split())
+
+
+def describe_node(node: Node) -> str:
+    role = f"{node.role.name}, " if node.role else ""
+    inputs = [(name, f"{port}{', optional' * port.optional}") for name, port in node.inputs.items()]
+    outputs = [(name, str(port)) for name, port in node.outputs.items()]
+    parameters = [
+        (name, "required" if parameter.required else _value(parameter.default), str(parameter))
+        for name, parameter in node.parameters.items()
+    ]
+    return _sections(
+        f"{node.name} ({role}{node.access.value})",
+        node.doc,
+        table("Inputs", inputs),
+        table("Outputs", outputs),
+        table("Parameters", parameters),
+    )
+
+
+def describe_graph(blueprint: Blueprint) -> str:
+    params = [(name, _value(value)) for name, value in blueprint.params.items()]
+    steps = [(step.id, step.node.name, _settings(step)) for step in blueprint.steps.values()]
+    return _sections(
+        blueprint.name,
+        blueprint.doc,
+        f"Outputs: {', '.join(blueprint.outputs)}",
+        table("Parameters (--set NAME=VALUE)", params),
+        table("Nodes (--set NODE.NAME=VALUE, --set NODE.type=TYPE)", steps),
+    )
+
+
+def describe_check(blueprint: Blueprint) -> str:
+    lines = [
+        f"{blueprint.name} is sound: {len(blueprint.steps)} nodes, "
+        f"giving {', '.join(blueprint.outputs)}."
+    ]
+    for step in blueprint.steps.values():
+        if step.node.access is Access.WHOLE_FRAME:
+            lines.append(f"The {step} needs the whole frame in memory.")
+    return "\n".join(lines)
+
+
+def table(title: str, rows: Iterable[Sequence[str]]) -> str:
+    """Rows in aligned columns under a title, or nothing if there are no rows."""
+    rows = list(rows)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return f"{title}:\n" + textwrap.indent("\n".join(lines), "  ") if rows else ""
+
+
+def _settings(step: Step) -> str:
+    settings = [f"{name}={_value(value)}" for name, value in step.parameters.items()]
+    wired = [
+        f"{name} from {wire.node}"
+        for name, wire in step.wires.items()
+        if name in step.node.parameters
+    ]
+    return ", ".join([*settings, *wired])
+
+
+def _value(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)
+
+
+def _sections(*sections: str) -> str:
+    return "\n\n".join(filter(None, sections))

@@ -1,0 +1,60 @@
+"""list, show, check and draw."""
+
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import pytest
+
+
+def test_list_has_graphs_and_nodes(command):
+    listed = command("list").stdout
+    assert "dual-domain" in listed
+    assert "null_model.white_noise" in listed
+
+
+def test_show_a_node(command):
+    shown = command("show", "detector.bonferroni").stdout
+    assert "epsilon  0.05  a number from 1e-30 to 1" in shown
+    assert "Eq. 21" in shown
+
+
+def test_show_a_graph_as_it_is_set(command):
+    assert "scale=3.0" in command("show", "dual-domain", "--set", "scale=3").stdout
+
+
+def test_check(command, write):
+    assert "9 nodes, giving cartoon, texture" in command("check", "dual-domain").stdout
+    done = command("check", write("[bold].yaml", "extends: fast-filtr"), code=2)
+    assert (
+        done.stderr
+        == "error: [bold].yaml:1: there is no graph 'fast-filtr'. Did you mean 'fast-filter'?\n"
+    )
+
+
+def test_draw(command, write):
+    assert "<- spectra: spectra, index: index" in command("draw", "dual-domain").stdout
+    assert '"index" -> "null_model"' in command("draw", "dual-domain", "--format", "dot").stdout
+    command("draw", write("a&b.yaml", "extends: fast-filter"), "-o", "graph.svg")
+    texts = [element.text for element in ElementTree.parse("graph.svg").iter()]
+    assert {"a&b", "coarse", "coarse.fast_filter"} <= set(texts)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["show", "coarse.gausian"], "Did you mean 'coarse.gaussian'"),
+        (["draw", "dual-domain", "-o", "graph.doc"], "cannot be drawn as 'doc'"),
+        (["check", "dual-domain", "--set", "scale"], "write KEY=VALUE"),
+        (["check", "dual-domain", "--nodes", "lost"], "lost: nodes are loaded from"),
+    ],
+)
+def test_a_fault_in_the_command_exits_with_2(command, arguments, message):
+    assert message in command(*arguments, code=2).stderr
+
+
+def test_help_loads_no_heavy_library():
+    words = [sys.executable, "-X", "importtime", "-m", "ctflow", "--help"]
+    imported = subprocess.run(words, capture_output=True, text=True, check=True).stderr.split()
+    assert "typer" in imported
+    assert {"numba", "cv2", "scipy"}.isdisjoint(imported)
