@@ -1,0 +1,86 @@
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated, Any, TypeAlias
+
+import numpy as np
+
+from ctflow import Frame, Image, Range, Region, Split, Survey, Tile, UsageError, node
+
+from ..media.page import Colour
+from ..media.picture import StoredPicture, picture_of_array, unfit_for_picture
+from ..media.raster import strips
+from ..media.reading import pictures_of_file
+
+MaskSetting: TypeAlias = Path | np.ndarray[Any, Any] | None
+
+USUAL_WHITES = (255, 1023, 4095, 16383)
+
+
+class Stencil:
+    """A mask picture, read by region as weights from 0 (black, or a gap) to 1 (white)."""
+
+    def __init__(self, picture: StoredPicture) -> None:
+        self._picture = picture
+        self._white = _white_of_mask(picture)
+
+    def read(self, region: Region) -> Image:
+        levels = self._picture.read(region).mean(axis=2, keepdims=True)
+        weights: Image = np.clip(levels / np.float32(self._white), 0, 1)
+        if self._picture.metadata.colour is Colour.NEGATIVE:
+            weights = 1 - weights
+        return weights * self._picture.valid(region)
+
+
+def _white_of_mask(picture: StoredPicture) -> float:
+    """Unlike a photograph, a mask may be dark all over, or hold only 0 and 1 in any type."""
+    raster = picture.raster
+    peak = max(float(picture.read(strip).max()) for strip in strips(raster.shape, raster.dtype))
+    if peak <= 1:
+        return 1
+    if raster.dtype == np.uint16 and not picture.metadata.ceiling:
+        return peak if peak in USUAL_WHITES else np.iinfo(np.uint16).max
+    return picture.white
+
+
+def open_mask(mask: MaskSetting, frame: Frame) -> Stencil | None:
+    if mask is None:
+        return None
+    if isinstance(mask, Path):
+        if not mask.is_file():
+            raise UsageError(f"the mask '{mask}' is not a file. Check its name.")
+        with closing(pictures_of_file(mask)) as pages:  # type: ignore[type-var]
+            picture = next(pages)
+    elif fault := unfit_for_picture(mask.shape, mask.dtype):
+        raise UsageError(f"the mask cannot serve: {fault}.")
+    else:
+        picture = picture_of_array(mask)
+    if (size := picture.frame).region != frame.region:
+        raise UsageError(
+            f"the mask is {size.columns}x{size.rows} pixels and the picture "
+            f"{frame.columns}x{frame.rows}. Give a mask of the picture's size."
+        )
+    return Stencil(picture)
+
+
+@node("layer.take", keep=False)
+def take(
+    image: Image,
+    cartoon: Image,
+    tile: Tile,
+    stencil: Annotated[Stencil | None, Survey(open_mask)],
+    *,
+    strength: Annotated[float, Range(0, 4)] = 1.0,
+    mask: MaskSetting = None,
+) -> Split:
+    """Take off as much of the texture (the picture less its cartoon) as is wanted, and where.
+
+    Args:
+        strength: The share of the texture that is taken. 0 keeps the picture.
+        mask: A picture of the same size, as a file or an array. White takes the texture, black
+            or transparent keeps the picture exactly, and grey takes a part.
+    """
+    texture = image - cartoon
+    texture *= np.float32(strength)
+    if stencil:
+        texture *= stencil.read(tile.region)
+    return Split(image - texture, texture)
