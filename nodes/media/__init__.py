@@ -1,1 +1,8 @@
-"""Readers and writers, which the sources and sinks share."""
+"""Readers and writers, which the sources and sinks share.
+
+In: a module of `formats` gives pages; `reading` decodes each into a `raster`, and makes of it a
+`picture`, with its `orientation` undone, its `white` found and its `gaps` filled.
+
+Out: one of the `writers` takes tiles through a `conversion` to the output's `depth`, into another
+raster, which the format saves.
+"""

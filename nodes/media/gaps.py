@@ -38,7 +38,7 @@ def find_gaps(samples: Samples, metadata: Metadata) -> NDArray[np.bool_]:
         with np.errstate(over="ignore"):  # the value is rounded to the samples' type, as GDAL does
             gaps |= colour == metadata.no_data
     if metadata.alpha is not None:
-        gaps |= samples[..., metadata.alpha, None] == 0
+        gaps |= (samples[..., metadata.alpha, None] == 0).repeat(colour.shape[2], axis=2)
     return gaps
 
 
@@ -49,9 +49,9 @@ def may_have_gaps(dtype: np.dtype[Any], metadata: Metadata) -> bool:
 def measure(blocks: Iterable[Samples], metadata: Metadata) -> Extent:
     peak, has_gaps = 0.0, False
     for samples in blocks:
-        colour = without_alpha(samples, metadata)
+        colour = np.ascontiguousarray(without_alpha(samples, metadata))
         if may_have_gaps(samples.dtype, metadata) and (gaps := find_gaps(samples, metadata)).any():
-            colour, has_gaps = colour[~gaps], True
+            colour, has_gaps = np.where(gaps, np.zeros((), colour.dtype), colour), True
         peak = max(peak, float(colour.max(initial=0)), -float(colour.min(initial=0)))
     return Extent(peak, has_gaps)
 
@@ -94,13 +94,20 @@ class Filled:
 def _halve(image: Image) -> Image:
     """The mean of the numbers in each square of four pixels, or NaN if there is none."""
     rows, columns, _ = image.shape
-    image = np.pad(image, ((0, rows % 2), (0, columns % 2), (0, 0)), mode="edge")
-    corners = np.stack([image[row::2, column::2] for row in (0, 1) for column in (0, 1)])
-    known = ~np.isnan(corners)
-    total = np.where(known, corners, 0).sum(axis=0, dtype=np.float64)
+    if rows % 2 or columns % 2:
+        image = np.pad(image, ((0, rows % 2), (0, columns % 2), (0, 0)), mode="edge")
+    known = ~np.isnan(image)
     with np.errstate(invalid="ignore"):
-        means: Image = (total / known.sum(axis=0, dtype=np.uint8)).astype(np.float32)
+        means: Image = _quarter_sums(np.where(known, image, 0)) / _quarter_sums(known)
     return means
+
+
+def _quarter_sums(values: Samples) -> Image:
+    """Divides first, as the sum of the largest floats would overflow."""
+    quarters = np.multiply(values, 0.25, dtype=np.float32)
+    pairs = quarters[::2] + quarters[1::2]
+    sums: Image = pairs[:, ::2] + pairs[:, 1::2]
+    return sums
 
 
 def _double(image: Image, places: NDArray[Any], axis: int) -> Image:

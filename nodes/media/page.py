@@ -15,6 +15,8 @@ from .raster import Raster, Samples, Shape
 
 Block: TypeAlias = tuple[Region, Samples]
 
+METRES_PER_INCH = 0.0254
+
 
 class Colour(Enum):
     """What the first bands mean. Any further ones, alpha apart, are plain data."""

@@ -86,5 +86,5 @@ def _with_nan_in_gaps(raster: Raster, metadata: Metadata, region: Region) -> Ima
     samples = raster.read(region)
     with np.errstate(over="ignore", invalid="ignore"):
         image = without_alpha(samples, metadata).astype(np.float32, order="C")
-    image[find_gaps(samples, metadata)] = np.nan
+    np.copyto(image, np.nan, where=find_gaps(samples, metadata))
     return image

@@ -95,11 +95,11 @@ def test_colours_that_are_not_read(tmp_path, cause):
 
 def test_a_whole_frame_is_announced_or_refused(send, noise, monkeypatch, caplog):
     monkeypatch.setattr(limits, "NOTABLE_MEMORY", 10**6)
-    send(noise(250, 250), "a.webp")
+    send(noise(250, 200), "a.webp")
     assert "writing WebP takes 2 MB of memory" in caplog.text
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=10**6))
     with pytest.raises(DataError, match="takes 2 MB of memory, and 1 MB is free"):
-        send(noise(250, 250), "a.webp")
+        send(noise(250, 200), "a.webp")
 
 
 def test_too_little_temporary_space(send, noise, cause, monkeypatch):

@@ -32,17 +32,14 @@ def _open(path: Path) -> Iterator[list[Page]]:
             raise ValueError("a stack must be in C order. Save numpy.ascontiguousarray(stack).")
         rows, columns, bands = (*axes, 1)[:3]
         # Fortran's order is a plane for each band, with the columns as its rows.
-        shape, planes = (
-            ((columns, rows, bands), bands) if by_column else ((rows, columns, bands), 1)
-        )
+        shape = (columns, rows, bands) if by_column else (rows, columns, bands)
+        planes, orientation = (bands, TRANSPOSED) if by_column else (1, 1)
         metadata = Metadata(Colour.usual_for(bands), band_axis=len(axes) == 3)
         size, first = bytes_of(shape, dtype), file.tell()
 
         def page(start: int) -> Page:
-            decode = partial(
-                read_rows, file, range(start, start + size, size // planes), shape, dtype
-            )
-            orientation = TRANSPOSED if by_column else 1
+            starts = range(start, start + size, size // planes)
+            decode = partial(read_rows, file, starts, shape, dtype)
             return Page(shape, dtype.newbyteorder("="), metadata, decode, orientation)
 
         pages = [page(first)]

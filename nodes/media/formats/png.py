@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import exif
 from ..limits import check_size, claim_memory, log
-from ..page import Metadata, Page, Sheet
+from ..page import METRES_PER_INCH, Metadata, Page, Sheet
 from ..raster import Raster, bytes_of, strips
 from . import vips
 from .format import Format
@@ -23,7 +23,6 @@ _DENSITY = struct.Struct(">II?")
 _COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
 _COLOUR_CHUNKS = (b"cHRM", b"cICP", b"gAMA", b"sRGB")
 _SUB_FILTER = 1
-_METRES_PER_INCH = 0.0254
 
 
 @contextmanager
@@ -39,7 +38,7 @@ def _open(path: Path) -> Iterator[list[Page]]:
     [page] = vips.pages_of(
         vips.load("pngload", path),
         chunks.get(b"eXIf"),
-        resolution=(across * _METRES_PER_INCH, down * _METRES_PER_INCH) if stated else None,
+        resolution=(across * METRES_PER_INCH, down * METRES_PER_INCH) if stated else None,
         png_colour={kind: chunks[kind] for kind in _COLOUR_CHUNKS if kind in chunks},
     )
     if interlaced:
@@ -77,7 +76,7 @@ def _chunks(raster: Raster, metadata: Metadata) -> Iterator[tuple[bytes, bytes]]
     if metadata.icc:
         yield b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.icc)
     if metadata.resolution:
-        density = (round(per_inch / _METRES_PER_INCH) for per_inch in metadata.resolution)
+        density = (round(per_inch / METRES_PER_INCH) for per_inch in metadata.resolution)
         yield b"pHYs", _DENSITY.pack(*(min(value, 2**31 - 1) for value in density), True)
     if metadata.exif:
         yield b"eXIf", exif.to_block(metadata.exif)

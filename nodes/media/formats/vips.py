@@ -15,7 +15,7 @@ import numpy as np
 from .. import exif
 from ..limits import CUT_SHORT
 from ..page import Block, Colour, Metadata, Page, Sheet
-from ..raster import Shape, strips
+from ..raster import Raster, Shape, strips
 from .raw import write_rows
 
 _MILLIMETRES_PER_INCH = 25.4
@@ -95,26 +95,47 @@ def _decode(window: Any, top: int, shape: Shape, dtype: np.dtype[Any]) -> Iterat
 
 
 def save(saver: str, path: Path, sheets: Sequence[Sheet], **options: Any) -> None:
-    """Write 8-bit frames of one size. libvips pulls its rows, so it gets them from a raw file."""
+    """Write 8-bit frames of one size. libvips pulls its rows, so it gets them from a file."""
     with tempfile.TemporaryDirectory(prefix="ctflow-", ignore_cleanup_errors=True) as folder:
-        raw = Path(folder, "samples")
-        with raw.open("wb") as file:
-            for raster, _ in sheets:
-                write_rows(file, raster, raster.dtype)
+        staged = Path(folder, "samples.tif")
+        _stage(staged, [sheet.raster for sheet in sheets])
         metadata = sheets[0].metadata
         keep = "icc:xmp:exif" if metadata.exif or metadata.resolution else "icc:xmp"
         with _plain_faults("it could not be written"):
             target = _pyvips().Target.new_to_file(os.fsencode(path))
-            getattr(_image_of(raw, sheets), f"{saver}_target")(target, keep=keep, **options)
+            getattr(_image_of(staged, sheets), f"{saver}_target")(target, keep=keep, **options)
 
 
-def _image_of(raw: Path, sheets: Sequence[Sheet]) -> Any:
+def _stage(path: Path, rasters: Sequence[Raster]) -> None:
+    """One frame below another, as a plain TIFF. libvips would map the whole of a raw file."""
+    import tifffile
+
+    rows, columns, bands = rasters[0].shape
+    place = tifffile.imwrite(
+        path,
+        shape=(rows * len(rasters), columns, bands)[: 3 if bands > 1 else 2],
+        dtype=np.uint8,
+        photometric="minisblack",
+        planarconfig="contig" if bands > 1 else None,
+        rowsperstrip=16,
+        bigtiff=True,
+        metadata=None,
+        returnoffset=True,
+    )
+    assert place is not None, "uncompressed strips lie in one run"
+    with path.open("r+b") as file:
+        file.seek(place[0])
+        for raster in rasters:
+            write_rows(file, raster, raster.dtype)
+
+
+def _image_of(staged: Path, sheets: Sequence[Sheet]) -> Any:
     pyvips = _pyvips()
-    (rows, columns, bands), metadata = sheets[0].raster.shape, sheets[0].metadata
+    rows, metadata = sheets[0].raster.shape[0], sheets[0].metadata
     across, down = (value / _MILLIMETRES_PER_INCH for value in metadata.resolution or (72, 72))
     space = {Colour.RGB: "srgb", Colour.CMYK: "cmyk"}.get(metadata.colour, "b-w")
-    image = pyvips.Image.rawload(os.fsencode(raw), columns, rows * len(sheets), bands)
-    image = image.copy(interpretation=space, xres=across, yres=down)
+    image = load("tiffload", staged).copy(interpretation=space, xres=across, yres=down)
+    image.set_type(pyvips.GValue.gstr_type, "resolution-unit", "in")
     tags = metadata.exif and exif.PREFIX + exif.to_block(metadata.exif)
     for name, block in (("icc-profile", metadata.icc), ("xmp", metadata.xmp), ("exif", tags)):
         if block:

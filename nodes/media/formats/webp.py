@@ -37,5 +37,5 @@ WEBP = Format(
     {"alpha", "frames", "icc", "resolution", "exif", "xmp"},
     longest_side=16383,
     longest_note=vips.LONGEST_NOTE,
-    memory=32,
+    memory=40,
 )

@@ -55,9 +55,8 @@ def _storage(raster: Raster, tiled: bool) -> dict[str, Any]:
         for region in cut(whole(raster.shape), *size):
             samples = raster.read(region)
             if tiled and region.shape != size:
-                samples = np.pad(
-                    samples, [*((0, n) for n in np.subtract(size, region.shape)), (0, 0)]
-                )
+                below, beside = np.subtract(size, region.shape)
+                samples = np.pad(samples, ((0, below), (0, beside), (0, 0)))
             if compress:
                 samples = np.diff(samples, axis=1, prepend=raster.dtype.type(0))
             content = samples.astype(raster.dtype.newbyteorder("<"), copy=False).tobytes()
