@@ -1,9 +1,9 @@
 """Split pictures into cartoon and texture with tile-streamed node graphs."""
 
 from .api import Graph, Result, load, run
-from .errors import CtflowError, DataError, NodeError, UsageError
+from .errors import CtflowError, CutShortError, DataError, NodeError, UsageError
 from .model.declaration import node
-from .model.endpoints import Layer, Origin, Picture, Writer
+from .model.endpoints import PIPE, Layer, Origin, Picture, Writer
 from .model.geometry import Frame, Region, Tile
 from .model.parameters import Range
 from .model.patches import Grid, Patches, PerPatch
@@ -21,8 +21,10 @@ from .model.spectral import Index, Law, Mask, Probability, Spectra
 from .model.values import Image, Record, Scan, Signed, Split, Survey
 
 __all__ = [
+    "PIPE",
     "CoarseCartoon",
     "CtflowError",
+    "CutShortError",
     "DataError",
     "Detector",
     "Frame",

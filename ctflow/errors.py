@@ -16,6 +16,10 @@ class DataError(CtflowError):
     """An input that cannot be read, or an output that cannot be written."""
 
 
+class CutShortError(DataError):
+    """A clip breaks off. The frames before the break are still written."""
+
+
 class NodeError(CtflowError):
     """A node raised, or broke its declaration. The original exception is the cause."""
 

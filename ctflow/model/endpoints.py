@@ -1,6 +1,7 @@
 """What sources give and sinks take. The engine meets files and arrays only through these."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,18 +12,24 @@ from numpy.typing import NDArray
 from .geometry import Frame, Region
 from .values import Image
 
+PIPE = Path("-")
+"""Standard input as an origin, and standard output as a layer's path."""
+
 
 @dataclass(frozen=True, eq=False)
 class Origin:
     """What the graph is run on. A source gets it by asking for `origin: Origin`."""
 
-    data: Path | NDArray[Any]
+    data: Path | NDArray[Any] | Iterator[NDArray[Any]]
+    """A file, `PIPE`, one picture, or the frames that were given to `Graph.stream`."""
 
 
 class Picture(ABC):
     """One frame of an input. Its regions are read in any order, from several threads at once."""
 
     frame: Frame
+    count: int = 1
+    """About how many frames the input has, for the progress bar. 0 if that is not known."""
 
     @abstractmethod
     def read(self, region: Region) -> Image:
@@ -31,6 +38,10 @@ class Picture(ABC):
     def valid(self, region: Region) -> Image:
         """One channel, 0 in a gap and 1 elsewhere: the source's `valid` output."""
         return np.ones((*region.shape, 1), np.float32)
+
+    def continues(self, previous: "Picture") -> bool:
+        """False at a scene cut. Asked only for graphs that carry something from frame to frame."""
+        return False
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +63,24 @@ class Writer(ABC):
     """What a sink returns. It touches no file before `begin`.
 
     For each frame it gets `begin`, a `write` for each tile, and `end`. After the last frame it gets
-    `save` if it has a path. It always gets `close`. The calls come one at a time.
+    `save` if it has a path. It always gets `close`, also when a run fails or is stopped. The calls come one at a time.
     """
 
     path: Path | None = None
-    """Where the output will be, or None if it stays in memory."""
+    """Where the output will be, or None if it stays in memory or goes down a pipe."""
+    resumable: bool = False
+    """Whether it keeps finished frames in a folder, so that a killed run can go on."""
+
+    def finished(self, folder: Path) -> list[int]:
+        """Called first, if resumable: take this folder to work in, which may not exist yet.
+
+        It holds nothing, or what a killed run of the very same work left. Returns the numbers of
+        frames, from the first, that are safely there and after which the writing could go on.
+        """
+        return []
+
+    def resume(self, frames: int) -> None:  # noqa: B027
+        """Called next, with 0 or one of those numbers. That many frames will not come again."""
 
     @abstractmethod
     def begin(self, picture: Picture) -> None:

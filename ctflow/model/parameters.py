@@ -62,12 +62,13 @@ class Parameter:
             value = value.item()
         try:
             return self._adapter.validate_python(value)
-        except ValidationError:
-            pass
+        except ValidationError as fault:
+            _raise_own_complaint(fault)
         try:
             # By JSON's rules text may be a path, and a list a tuple, yet "3" is still no number.
             return self._adapter.validate_json(json.dumps(value))
-        except (TypeError, ValueError):
+        except (TypeError, ValueError) as fault:
+            _raise_own_complaint(fault)
             message = f"must be {self}, not {reprlib.repr(value)}."
         if get_origin(self.annotation) is Literal and isinstance(value, str):
             message += " " + suggest(value, map(str, get_args(self.annotation)))
@@ -75,6 +76,13 @@ class Parameter:
 
     def __str__(self) -> str:
         return _describe(self.annotation)
+
+
+def _raise_own_complaint(fault: Exception) -> None:
+    """A validator in the annotation knows better than the type what is wrong."""
+    for error in fault.errors() if isinstance(fault, ValidationError) else ():
+        if error["type"] == "value_error":
+            raise ValueError(f"is refused: {error['ctx']['error']}") from None
 
 
 def _describe(annotation: Any) -> str:
