@@ -3,7 +3,7 @@
 from .api import Graph, Result, load, run
 from .errors import CtflowError, CutShortError, DataError, NodeError, UsageError
 from .model.declaration import node
-from .model.endpoints import PIPE, Layer, Origin, Picture, Writer
+from .model.endpoints import PIPE, Gatherer, Layer, Origin, Picture, Writer
 from .model.geometry import Frame, Region, Tile
 from .model.parameters import Range
 from .model.patches import Grid, Patches, PerPatch
@@ -28,6 +28,7 @@ __all__ = [
     "DataError",
     "Detector",
     "Frame",
+    "Gatherer",
     "Graph",
     "Grid",
     "Image",

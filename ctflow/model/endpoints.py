@@ -1,7 +1,7 @@
 """What sources give and sinks take. The engine meets files and arrays only through these."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -100,3 +100,15 @@ class Writer(ABC):
 
     def close(self) -> None:  # noqa: B027
         """Let go of whatever is still held."""
+
+
+class Gatherer(Writer):
+    """What a sink is annotated to return if it makes one file for a whole batch, such as a table.
+
+    Each input has a gatherer of its own, whose `end` returns something small. In place of `save`,
+    one of them is then handed all of these.
+    """
+
+    @abstractmethod
+    def save_all(self, results: Mapping[Path, list[Any]], scratch: Path) -> None:
+        """Write the file at `scratch`, from each input's results frame by frame."""
