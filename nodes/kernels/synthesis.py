@@ -7,14 +7,25 @@ from ctflow import Image, Patches, Signed, Tile
 from .arrays import Flags, Floats, Integers
 from .compiled import kernel
 from .fourier import PatchTransform
-from .windows import window, window_taps
+from .windows import sine_taps, window_taps
+
+LEAST_COVERAGE = 0.25  # dividing by less would blow up what the far border's last patch got wrong
 
 
 class OverlapAdd:
-    """A windowed Fourier filter over one tile. Gains of 1 throughout return the picture."""
+    """A windowed Fourier filter over one tile. Gains of 1 throughout return the picture.
 
-    def __init__(self, image: Image, tile: Tile) -> None:
+    Args:
+        tapered: Use a sine window both before and after the filter, so that no patch leaves a seam,
+            in place of Sur's Gaussian before it.
+        mirrored: Whether the picture is mirrored beyond the frame, or else zero there.
+    """
+
+    def __init__(
+        self, image: Image, tile: Tile, *, tapered: bool = False, mirrored: bool = True
+    ) -> None:
         self._image, self._tile = image, tile
+        self._tapered, self._mirrored = tapered, mirrored
         self._sums: Floats | None = None
 
     def add(self, patches: Patches, gains: Floats | Flags) -> None:
@@ -26,19 +37,20 @@ class OverlapAdd:
         size = patches.grid.size
         if self._sums is None:
             self._grid, self._region = patches.grid, self._tile.region.grown(size // 2)
-            self._pairs = _paired(self._image, size // 2)
+            self._pairs = paired(self._image, size // 2, self._mirrored)
             self._sums = np.zeros_like(self._pairs)
         corners, transform = patches.corners_in(self._region), PatchTransform.of(size)
-        weights, chunk = np.repeat(window(size), 2, axis=1), transform.chunk
+        before, after = map(paired_window, self._windows())
+        chunk = transform.chunk
         for part in transform.parts(len(active)):
             chosen = active[part]
             full = _mirrored(gains, chosen, size)
             for pair, total in zip(self._pairs, self._sums, strict=True):
-                _cut(pair, corners[chosen], weights, chunk)
+                cut(pair, corners[chosen], before, chunk)
                 transform.forward()
                 _scale(chunk, full)
                 transform.inverse()
-                _paste(chunk, corners[chosen], total)
+                _paste(chunk, corners[chosen], after, total)
 
     def result(self) -> Signed:
         """What the gains let through. It is complete in the tile's core."""
@@ -53,31 +65,45 @@ class OverlapAdd:
         )
         return result
 
+    def _windows(self) -> tuple[Floats, Floats]:
+        """Along one axis: before the filter, and after it."""
+        size = self._grid.size
+        if self._tapered:
+            return sine_taps(size), sine_taps(size)
+        return window_taps(size), np.ones(size, np.float32)
+
     def _coverage(self, length: int, start: int, stop: int) -> Floats:
         """The summed windows along one axis of the frame."""
         size, starts = self._grid.size, self._grid.starts(length)
         starts = starts[(starts > start - size) & (starts < stop)]
         pixels = (starts[:, None] + np.arange(size) - start + size).ravel()
-        sums = np.bincount(pixels, np.tile(window_taps(size), len(starts)))
-        return sums[size : size + stop - start].astype(np.float32)
+        sums = np.bincount(pixels, np.tile(np.multiply(*self._windows()), len(starts)))
+        least = LEAST_COVERAGE if self._tapered else 0
+        return np.maximum(sums[size : size + stop - start], least).astype(np.float32)
 
 
-def _paired(image: Image, border: int) -> Floats:
-    """(pairs, rows, 2 × columns): the channels as complex planes, with a mirrored border."""
+def paired_window(taps: Floats) -> Floats:
+    """A square window, laid out as a complex patch is."""
+    return np.outer(taps, np.repeat(taps, 2))
+
+
+def paired(image: Image, border: int, mirrored: bool) -> Floats:
+    """(pairs, rows, 2 × columns): the channels as complex planes, in a mirrored or zero border."""
     rows, columns, channels = image.shape
-    down = np.pad(np.arange(rows), border, mode="symmetric")
-    across = np.pad(np.arange(columns), border, mode="symmetric")
-    pairs = np.zeros((-(-channels // 2), len(down), 2 * len(across)), np.float32)
-    _pair(image, down, across, pairs)
+    pairs = np.zeros((-(-channels // 2), rows + 2 * border, 2 * (columns + 2 * border)), np.float32)
+    down, across = np.arange(rows), np.arange(columns)
+    if mirrored:
+        down, across = (np.pad(places, border, mode="symmetric") for places in (down, across))
+    _pair(image, down, across, 0 if mirrored else border, pairs)
     return pairs
 
 
 @kernel
-def _pair(image: Image, down: Integers, across: Integers, pairs: Floats) -> None:
+def _pair(image: Image, down: Integers, across: Integers, start: int, pairs: Floats) -> None:
     for y in range(len(down)):
         source = image[down[y]]
         for channel in range(image.shape[2]):
-            row = pairs[channel // 2, y, channel % 2 :]
+            row = pairs[channel // 2, start + y, 2 * start + channel % 2 :]
             for x in range(len(across)):
                 row[2 * x] = source[np.uint64(across[x]), channel]
 
@@ -108,7 +134,8 @@ def _mirrored(gains: Floats | Flags, chosen: Integers, size: int) -> Floats:
 
 
 @kernel
-def _cut(pair: Floats, corners: Integers, weights: Floats, chunk: Floats) -> None:
+def cut(pair: Floats, corners: Integers, weights: Floats, chunk: Floats) -> None:
+    """Fill a transform's chunk with the weighted patches of a complex plane."""
     for n in range(len(corners)):
         for y in range(len(weights)):
             row = pair[corners[n, 0] + y, 2 * corners[n, 1] :]
@@ -126,9 +153,9 @@ def _scale(chunk: Floats, gains: Floats) -> None:
 
 
 @kernel
-def _paste(chunk: Floats, corners: Integers, total: Floats) -> None:
+def _paste(chunk: Floats, corners: Integers, weights: Floats, total: Floats) -> None:
     for n in range(len(corners)):
         for y in range(chunk.shape[1]):
             row = total[corners[n, 0] + y, 2 * corners[n, 1] :]
             for x in range(chunk.shape[2]):
-                row[x] += chunk[n, y, x]
+                row[x] += weights[y, x] * chunk[n, y, x]

@@ -1,4 +1,4 @@
-"""The window that patches are seen through, and the parameters that place them."""
+"""The windows that patches are seen through, and the parameters that place them."""
 
 from functools import cache
 from typing import Annotated
@@ -26,3 +26,9 @@ def window_taps(size: int) -> Floats:
 @cache
 def window(size: int) -> Floats:
     return np.outer(window_taps(size), window_taps(size)).astype(np.float32)
+
+
+@cache
+def sine_taps(size: int) -> Floats:
+    """Half a period of a sine. Its peak in the spectrum is narrow, and it falls to zero."""
+    return np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32)

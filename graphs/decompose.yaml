@@ -1,0 +1,59 @@
+version: 1
+doc: The best split into cartoon and periodic texture, with nothing to tune.
+params:
+  scale: null
+  patch: null
+  contrast: null
+  noise: null
+  strength: 1.0
+  mask: null
+nodes:
+  source: {type: source.file}
+  estimate:
+    type: estimate.waves
+    in: {image: source, valid: source.valid}
+    with: {scale: $scale, patch: $patch, contrast: $contrast, noise: $noise}
+
+  # A draft: take out the strong edges, and find the waves in what is left.
+  coarse:
+    type: coarse.diffusion
+    in: {image: source, scale: estimate.scale, contrast: estimate.contrast}
+  draft_spectra:
+    type: spectra.detail
+    in: {image: source, cartoon: coarse, size: estimate.patch}
+    with: {overlap: 2}
+  draft_null_model: {type: null_model.ridge, in: {spectra: draft_spectra, noise: estimate.noise}}
+  draft_detector:
+    type: detector.dominant
+    in: {spectra: draft_spectra, null_model: draft_null_model}
+    with: {probability: 0.3, share: 0.22}
+  draft: {type: synthesizer.tapered, in: {image: source, coarse: coarse, mask: draft_detector}}
+
+  # The same again, now with the edges that the waves hid.
+  refit:
+    type: refine.sharpen
+    in: {image: draft.cartoon, contrast: estimate.contrast, span: estimate.span}
+  spectra: {type: spectra.detail, in: {image: source, cartoon: refit, size: estimate.patch}}
+  null_model: {type: null_model.ridge, in: {spectra: spectra, noise: estimate.noise}}
+  detector:
+    type: detector.dominant
+    in: {spectra: spectra, null_model: null_model}
+    with: {probability: 0.3, share: 0.22}
+  synthesizer: {type: synthesizer.tapered, in: {image: source, coarse: refit, mask: detector}}
+
+  # Waves leave ripples where they end. Flatten these, and nothing else.
+  outline:
+    type: coarse.diffusion
+    in: {image: synthesizer.cartoon, scale: estimate.scale, contrast: estimate.contrast}
+    with: {edge: 0.37, trend: 0.43}
+  flat:
+    type: refine.sharpen
+    in: {image: synthesizer.cartoon, cartoon: outline, contrast: estimate.contrast, span: estimate.span}
+    with: {edge: 0.25}
+  guard:
+    type: refine.guard
+    in: {cartoon: synthesizer.cartoon, flat: flat, texture: synthesizer.texture, noise: estimate.noise}
+
+  take: {type: layer.take, in: {image: source, cartoon: guard}, with: {strength: $strength, mask: $mask}}
+  cartoon: {type: sink.file, in: {image: take.cartoon}}
+  texture: {type: sink.file, in: {image: take.texture}}

@@ -1,0 +1,1 @@
+"""Settings read off the frame, for wiring to parameters."""

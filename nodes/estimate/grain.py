@@ -1,0 +1,89 @@
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ctflow import Image, Scan, node
+
+from ..kernels.arrays import Floats
+from ..kernels.diffusion import Contrast, Scale, span_for
+from .sample import Patch, cycles, survey
+
+SIZE = 64
+SCALES = np.geomspace(1, 12, 44)
+BARE = 0.22  # a patch with less than this share of the busy patches' slopes holds no texture
+LEVELLED_OFF = 1.1  # the growth of the detail's RMS for a doubling of the scale
+SLACK = 1.03  # a busy picture never levels off, and is read this near to its least growth...
+BUSY_SCALE = 6  # ...below this scale
+STRONG_TEXTURE = 18.0  # grey levels; a picture's edges do not grow with a texture beyond this
+LEAST_CONTRAST = 0.1
+LEAST_SPAN = 8  # less leaves the slow mottling of a real wall or cloth
+
+
+class Grain(NamedTuple):
+    scale: float
+    contrast: float
+    span: int
+
+
+class Finding(NamedTuple):
+    slope: float
+    """The median, which an edge does not move."""
+    power: Floats
+
+
+@node("estimate.grain")
+def grain(
+    image: Scan[Image],
+    valid: Scan[Image] | None = None,
+    *,
+    scale: Scale | None = None,
+    contrast: Contrast | None = None,
+) -> Grain:
+    """Find the settings for an irregular texture from a sample of the frame's patches.
+
+    A setting that is given is passed on, and the others follow from it.
+
+    Args:
+        scale: In pixels: the blur that takes off nearly all of the texture.
+        contrast: About the texture's RMS, in grey levels.
+    """
+    findings = survey(image, valid, SIZE, look)
+    least = BARE * np.quantile([finding.slope for finding in findings] or [0], 0.9)
+    powers = np.array([finding.power.ravel() for finding in findings if finding.slope > least])
+    if not len(powers):  # nothing but flat ground and edges
+        scale, contrast = scale or 1.0, contrast or LEAST_CONTRAST
+    if scale is None:
+        scale = scale_of(powers)
+    if contrast is None:
+        rms = float(np.median(detail(powers, [scale])))
+        contrast = min(max(min(rms, sqrt(rms * STRONG_TEXTURE)), LEAST_CONTRAST), 1000)
+    return Grain(scale, contrast, span_for(2 * scale, LEAST_SPAN))
+
+
+def look(patch: Patch) -> Finding:
+    grey = patch.planes.mean(axis=0)
+    slopes = np.abs(grey[1:, 1:] - grey[:-1, 1:]) + np.abs(grey[1:, 1:] - grey[1:, :-1])
+    known = slopes[patch.known[1:, 1:] > 0]
+    return Finding(float(np.median(known)) if known.size else 0.0, patch.power)
+
+
+def detail(powers: Floats, scales: ArrayLike) -> Floats:
+    """(patches, scales): the RMS of each patch less its Gaussian blur."""
+    copies = np.full((SIZE, SIZE // 2 + 1), 2)
+    copies[:, [0, -1]] = 1
+    kept = np.exp(-2 * np.outer(scales, np.pi * cycles(SIZE) / SIZE) ** 2)
+    return np.sqrt(powers @ (copies.ravel() * (1 - kept) ** 2).T) / SIZE + 1e-3
+
+
+def scale_of(powers: Floats) -> float:
+    """What a blur takes off a texture stops growing at the texture's scale.
+
+    At an edge it keeps growing, so the lower quartile of the growth reads patches without one.
+    """
+    growth = np.quantile(detail(powers, 2 * SCALES) / detail(powers, SCALES), 0.25, axis=0)
+    level = max(LEVELLED_OFF, SLACK * growth[SCALES < BUSY_SCALE].min())
+    after = int(np.argmax(growth <= level))
+    around = [after, max(after - 1, 0)]
+    return float(np.interp(level, growth[around], SCALES[around]))

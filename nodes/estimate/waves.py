@@ -1,0 +1,102 @@
+from math import log, sqrt
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from ctflow import Image, Range, Scan, node
+
+from ..kernels.arrays import Floats
+from ..kernels.diffusion import Contrast, Scale, span_for
+from ..kernels.ridges import ridge_power
+from ..kernels.windows import Size
+from .sample import Patch, cycles, survey
+
+SIZE = 96  # smaller patches take a photograph's shapes for long periods
+CYCLES = cycles(SIZE)
+RINGS = np.rint(CYCLES / 2).astype(np.intp)
+FEWEST_CYCLES = 4
+ROUNDING = 1 / 12  # the variance of rounding to grey levels, which no picture is trusted to lack
+SURE_PEAK = 30.0  # times its ridge and its ring
+RING_WEIGHT = 2.5
+QUORUM = 0.15  # the share of the patches that must hold a peak before their period is believed
+USUAL_PERIOD = 8.0  # pixels, without a quorum
+PERIOD_PER_SCALE = 3.5
+PERIODS_PER_PATCH = 3.2
+LEAST_SCALE = 1.5
+LEAST_CONTRAST = 4.0  # grey levels: a small texture that the sample missed is still taken
+
+
+class Waves(NamedTuple):
+    scale: float
+    patch: int
+    contrast: float
+    noise: float
+    span: int
+
+
+class Finding(NamedTuple):
+    peaks: Floats
+    """The power of the bins that are surely peaks, and zero for the rest."""
+    noise_power: float
+
+
+@node("estimate.waves")
+def waves(
+    image: Scan[Image],
+    valid: Scan[Image] | None = None,
+    *,
+    scale: Scale | None = None,
+    patch: Size | None = None,
+    contrast: Contrast | None = None,
+    noise: Annotated[float, Range(0, 1000)] | None = None,
+) -> Waves:
+    """Find the settings for a periodic texture from the peaks in a sample of the frame's patches.
+
+    A setting that is given is passed on, and the others follow from it.
+
+    Args:
+        scale: In pixels: the blur that wipes out the texture's longer periods.
+        patch: The size in pixels of a patch that holds about three of those periods.
+        contrast: The texture's RMS, in grey levels.
+        noise: The deviation of the white noise, in grey levels.
+    """
+    findings = survey(image, valid, SIZE, look)
+    peaks = [finding.peaks for finding in findings if finding.peaks.any()]
+    if scale is None:
+        period = long_period(peaks) if len(peaks) > QUORUM * len(findings) else USUAL_PERIOD
+        scale = max(period / PERIOD_PER_SCALE, LEAST_SCALE)
+    if patch is None:
+        patch = 16 * round(scale * PERIOD_PER_SCALE * PERIODS_PER_PATCH / 16)
+        patch = min(max(patch, 32), 256)
+    if contrast is None:
+        amplitudes = np.array([amplitude(found) for found in peaks])
+        contrast = _quantile(amplitudes, 0.75, amplitudes) if peaks else 0
+        contrast = min(max(contrast, LEAST_CONTRAST), 1000)
+    if noise is None:  # the quieter patches have the least else in their finest bins
+        powers = [finding.noise_power for finding in findings] or [ROUNDING]
+        noise = min(sqrt(np.quantile(powers, 0.25)), 1000)
+    return Waves(scale, patch, contrast, noise, span_for(scale))
+
+
+def look(patch: Patch) -> Finding:
+    power = patch.power + np.float32(ROUNDING)
+    logs = np.bincount(RINGS.ravel(), np.log(power).ravel()) / np.bincount(RINGS.ravel())
+    usual = ridge_power(power[None])[0] + RING_WEIGHT * np.exp(logs)[RINGS]
+    sure = (power > SURE_PEAK * usual) & (CYCLES >= FEWEST_CYCLES)
+    # The median of an exponential variable is ln 2 of its mean.
+    return Finding(power * sure, float(np.median(power[CYCLES > SIZE / 3])) / log(2))
+
+
+def amplitude(peaks: Floats) -> float:
+    """The RMS of the waves that these peaks stand for."""
+    return sqrt(2 * peaks.sum()) / SIZE
+
+
+def long_period(peaks: list[Floats]) -> float:
+    """The period that only a tenth of the waves exceed, each patch counting by its amplitude."""
+    weights = np.sum([found / amplitude(found) for found in peaks], axis=0)
+    return SIZE / _quantile(CYCLES.ravel(), 0.1, weights.ravel())
+
+
+def _quantile(values: Floats, share: float, weights: Floats) -> float:
+    return float(np.quantile(values, share, weights=weights, method="inverted_cdf"))

@@ -1,0 +1,17 @@
+"""A mask that says how much of each bin is texture."""
+
+from dataclasses import dataclass
+
+from ctflow import Mask
+
+from .arrays import Flags, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class GradedMask(Mask):
+    gain: Floats
+    """From 0 to 1. A bin is `detected` where this is above a half."""
+
+
+def gains_of(mask: Mask) -> Floats | Flags:
+    return mask.gain if isinstance(mask, GradedMask) else mask.detected

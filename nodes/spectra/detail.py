@@ -1,0 +1,97 @@
+from typing import Annotated
+
+import numpy as np
+
+from ctflow import Grid, Image, Patches, PatchSpectra, Range, Spectra, node
+
+from ..kernels.arrays import Floats
+from ..kernels.compiled import kernel
+from ..kernels.fourier import PatchTransform
+from ..kernels.synthesis import cut, paired_window
+from ..kernels.windows import Size, Stride, sine_taps
+
+
+def grid(size: int, stride: int | None, overlap: int) -> Grid:
+    return Grid(size, stride or size // overlap)
+
+
+@node("spectra.detail", role=PatchSpectra, grid=grid)
+def detail(
+    image: Image,
+    cartoon: Image,
+    patches: Patches,
+    *,
+    size: Size = 32,
+    stride: Stride = None,
+    overlap: Annotated[int, Range(2, 8)] = 4,
+) -> Spectra:
+    """Spectra of the picture less its cartoon, so that strong edges hide no wave and do not ring.
+
+    The power is the mean of the channels' powers, so a wave of hue alone is seen too.
+
+    Args:
+        size: In pixels. Periods below a third of it can be found.
+        stride: Pixels between patches; size / overlap if null.
+        overlap: How many patches cover a pixel along each axis.
+    """
+    region = patches.region.grown(size // 2)
+    pairs = _layers(image, cartoon, size // 2, np.float32(1 / patches.frame.grey_level))
+    corners, weights = patches.corners_in(region), paired_window(sine_taps(size))
+    power, cartoon_power = np.zeros((2, len(patches), size, size // 2 + 1), np.float32)
+    transform = PatchTransform.of(size)
+    for part in transform.parts(len(patches)):
+        for number, pair in enumerate(pairs, 1):
+            cut(pair, corners[part], weights, transform.chunk)
+            transform.forward()
+            imaginary_power = cartoon_power if number == len(pairs) else power
+            _add_powers(transform.chunk, power[part], imaginary_power[part])
+    return Spectra(patches, power, cartoon_power, _window_energy(patches))
+
+
+def _window_energy(patches: Patches) -> Floats:
+    """Σw² over the part of each patch that lies in the frame."""
+    size = patches.grid.size
+    running = np.concatenate([[0], np.cumsum(sine_taps(size) ** 2)])
+    first = np.maximum(-patches.corners, 0)
+    last = np.minimum(patches.frame.region.shape - patches.corners, size)
+    return np.prod(running[last] - running[first], axis=1).astype(np.float32)
+
+
+@kernel
+def _layers(image: Image, cartoon: Image, border: int, gain: np.float32) -> Floats:
+    """Complex planes in a zero border: the detail's channels, and last the cartoon's mean."""
+    rows, columns, channels = image.shape
+    pairs = np.zeros((channels // 2 + 1, rows + 2 * border, 2 * (columns + 2 * border)), np.float32)
+    to_mean, to_mean_power = gain / np.float32(channels), gain / np.float32(np.sqrt(channels))
+    for y in range(rows):
+        mean = pairs[-1, y + border, 2 * border + 1 :]
+        for channel in range(channels):
+            row = pairs[channel // 2, y + border, 2 * border + channel % 2 :]
+            for x in range(columns):
+                row[2 * x] = to_mean_power * (image[y, x, channel] - cartoon[y, x, channel])
+                mean[2 * x] += to_mean * cartoon[y, x, channel]
+    return pairs
+
+
+@kernel
+def _add_powers(chunk: Floats, real_power: Floats, imaginary_power: Floats) -> None:
+    """Add the powers of a and b, from the transform Z of a + ib: |Z(ξ) ± conj Z(−ξ)|² / 4."""
+    count, size, half = real_power.shape
+    straight, mirror = np.empty(size * half, np.uint32), np.empty(size * half, np.uint32)
+    for y in range(size):
+        for x in range(half):
+            straight[y * half + x] = y * size + x
+            mirror[y * half + x] = (-y % size) * size + (-x % size)
+    here, there = np.empty(size * half, np.int64), np.empty(size * half, np.int64)
+    z, w = here.view(np.float32), there.view(np.float32)
+    for n in range(count):
+        bins = chunk[n].reshape(-1).view(np.int64)  # moves a complex number in one step
+        for i in range(len(here)):
+            here[i], there[i] = bins[straight[i]], bins[mirror[i]]
+        a, b = real_power[n].reshape(-1), imaginary_power[n].reshape(-1)
+        for i in range(len(a)):
+            real, imaginary = z[2 * i] + w[2 * i], z[2 * i + 1] - w[2 * i + 1]
+            a[i] += np.float32(0.25) * (real * real + imaginary * imaginary)
+        for i in range(len(b)):
+            real, imaginary = z[2 * i] - w[2 * i], z[2 * i + 1] + w[2 * i + 1]
+            b[i] += np.float32(0.25) * (real * real + imaginary * imaginary)
