@@ -1,0 +1,1 @@
+"""Texture as waves of changing amplitude and frequency, measured by their Teager energy."""

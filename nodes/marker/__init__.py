@@ -1,0 +1,1 @@
+"""Markers: the pictures from which a leveling starts."""
