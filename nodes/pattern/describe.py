@@ -1,0 +1,48 @@
+import math
+from collections.abc import Iterator
+
+from ctflow import Frame, Record, node
+
+from .model import Channel, Pattern, Wave
+
+MOST_WAVES = 256  # listed; the strongest are kept
+
+
+def _waves_of(channel: Channel) -> Iterator[tuple[str, Wave]]:
+    for steady in channel.steady:
+        yield from (("steady", wave) for wave in steady.waves)
+    if channel.drifting:
+        yield from (("drifting", wave) for wave in channel.drifting.waves)
+    if channel.screen:
+        yield from (("screen", wave) for wave in channel.screen.axes)
+
+
+def _entry(channel: int, kind: str, wave: Wave, grey_level: float) -> Record:
+    down, across = wave.frequency
+    return {
+        "channel": channel,
+        "kind": kind,
+        "period": round(wave.period, 4),
+        "angle": round(math.degrees(math.atan2(-down, across)), 2) % 180,
+        "amplitude": float(f"{wave.amplitude * grey_level:.4g}"),
+        "significance": round(wave.significance, 1),
+    }
+
+
+@node("pattern.describe")
+def describe(pattern: Pattern, frame: Frame) -> Record:
+    """List the waves that were found: period, angle, amplitude and significance of each."""
+    channels = list(enumerate(pattern.channels))
+    waves = [
+        _entry(number, kind, wave, frame.grey_level)
+        for number, channel in channels
+        for kind, wave in _waves_of(channel)
+    ]
+    lines = {number: channel.lines for number, channel in channels if channel.lines}
+    return {
+        "found": bool(waves),
+        "waves": sorted(waves, key=lambda wave: -wave["amplitude"])[:MOST_WAVES],
+        "swept": [number for number, channel in channels if channel.comb],
+        "row_offsets": [number for number in lines if not lines[number].upright],
+        "column_offsets": [number for number in lines if lines[number].upright],
+    }

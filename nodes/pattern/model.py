@@ -1,0 +1,142 @@
+"""What `pattern.find` hands to the other nodes.
+
+Places and frequencies are (row, column), frequencies in cycles a pixel, and values in grey levels.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..kernels.arrays import Flags, Floats
+
+Point = tuple[int, int]
+Frequency = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Wave:
+    """One peak of the spectrum."""
+
+    frequency: Frequency
+    amplitude: float
+    significance: float
+    """In standard errors: of the prominence, or of a steady wave's phasor."""
+    prominence: float = 0.0
+    """The natural log of its power over that of the highest ridge through it."""
+    clear: bool = True
+    """False for a peak so faint that it counts only if it proves steady."""
+    noise: float = 0.0
+    """The picture's own typical power in a cell of the wave's envelope."""
+    phasor: complex = 0j
+    """Of a steady wave, at the frame's first pixel."""
+
+    @property
+    def period(self) -> float:
+        return 1 / math.hypot(*self.frequency)
+
+
+@dataclass(frozen=True)
+class Steady:
+    """Plane waves that keep their strength and phase, and that lie on the same part of the frame."""
+
+    waves: tuple[Wave, ...]
+    share: float = 1.0
+    """Of the sample that they cover."""
+    everywhere: bool = True
+    """False if some of the frame is bare, or was not seen."""
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """How a pattern's strength depends on the tone under it."""
+
+    scale: float
+    """Of the blur that gives the tone."""
+    tones: Floats
+    gains: Floats
+
+
+@dataclass(frozen=True)
+class Drifting:
+    """Waves whose strength and phase change slowly over the frame, as a weave's do."""
+
+    waves: tuple[Wave, ...]
+    response: Response | None = None
+    floor: float = 0.0
+    """If they leave some of the frame bare: the RMS below which they count as absent."""
+
+
+@dataclass(frozen=True, eq=False)
+class Comb:
+    """A pattern of too many waves to follow one by one, over the bins of a patch's spectrum."""
+
+    teeth: Flags
+    ground: Floats
+    """The shape of the picture's own power spectrum."""
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Each row, or each column, has an offset of its own."""
+
+    upright: bool
+    amplitude: float
+    """Of the banding that comes with them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Screen:
+    """A halftone screen."""
+
+    axes: tuple[Wave, Wave]
+    tones: tuple[float, float]
+    """Those of the table's first and last layer."""
+    table: Floats
+    """What the screen adds to the picture, by tone and by its phase along each axis."""
+
+    @property
+    def period(self) -> float:
+        return max(axis.period for axis in self.axes)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """What was found in one channel. It has either a screen or any of the others."""
+
+    steady: tuple[Steady, ...] = ()
+    drifting: Drifting | None = None
+    comb: Comb | None = None
+    lines: Lines | None = None
+    screen: Screen | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.steady or self.drifting or self.screen)
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """What was found in a frame."""
+
+    channels: tuple[Channel, ...]
+
+    def widest(self, margin: Callable[[Channel], int]) -> int:
+        return max(map(margin, self.channels))
+
+
+def detail_scale(waves: Iterable[Wave]) -> float:
+    """The deviation of a blur that leaves under 1% of any of these waves."""
+    return 0.5 * max(wave.period for wave in waves)
+
+
+def detail_gain(wave: Wave, scale: float) -> float:
+    """How much of the wave is in the picture less its blur."""
+    return 1 - math.exp(-2 * (math.pi * scale / wave.period) ** 2)
+
+
+def overlap(wave: Wave, others: Iterable[Wave], scale: float) -> float:
+    """How often a Gaussian window counts a wave: once, plus close neighbours and mirror images."""
+    frequencies = np.array([other.frequency for other in others])
+    apart = (np.vstack([frequencies, -frequencies]) - wave.frequency + 0.5) % 1 - 0.5
+    return float(np.exp(-2 * (np.pi * scale) ** 2 * (apart**2).sum(axis=1)).sum())

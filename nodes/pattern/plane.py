@@ -1,0 +1,123 @@
+"""One channel of a tile, with its gaps and its place: what the stages work on."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, TypeVar
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ctflow import Image, Tile
+
+from ..kernels.arrays import Floats
+from ..kernels.blur import gaussian_taps
+from .model import Point
+
+Part = TypeVar("Part")
+
+TINY = np.float32(1e-12)  # keeps a quotient finite where there is nothing to divide by
+
+
+def radius(scale: float) -> int:
+    """How far a Gaussian of this deviation is taken to reach."""
+    return max(1, round(2.5 * scale + 0.25))
+
+
+@lru_cache(256)
+def _taps(scale: float) -> Floats:
+    return gaussian_taps(scale, radius(scale))
+
+
+def spread(values: NDArray[Any], scale: float) -> NDArray[Any]:
+    """The Gaussian sum of a float32 or complex64 array, with nothing beyond its border."""
+    parts = np.ascontiguousarray(values).view(np.float32).reshape(*values.shape, -1)
+    summed = cv2.sepFilter2D(parts, -1, _taps(scale), _taps(scale), borderType=cv2.BORDER_CONSTANT)
+    return summed.view(values.dtype).reshape(values.shape)
+
+
+@lru_cache(256)
+def _border_gain(length: int, scale: float) -> Floats:
+    """Makes up for the part of the Gaussian that lies beyond either end of a line."""
+    inside = np.convolve(np.ones(length, np.float32), _taps(scale))
+    return np.reciprocal(inside[radius(scale) : radius(scale) + length])
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    pixels: Floats
+    """In grey levels."""
+    origin: Point
+    """The place of the first pixel in the frame."""
+    known: Floats | None = None
+    """0 in a gap and 1 elsewhere; None if there is no gap."""
+
+    @classmethod
+    def of(cls, image: Image, valid: Image | None, tile: Tile, channel: int) -> "Plane":
+        pixels = image[..., channel] / np.float32(tile.frame.grey_level)
+        known = None if valid is None else valid[..., min(channel, valid.shape[2] - 1)]
+        has_gaps = known is not None and known.min() == 0
+        return cls(pixels, tile.region[:2], np.array(known) if has_gaps else None)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.pixels.shape
+
+    @property
+    def weights(self) -> Floats:
+        return np.ones_like(self.pixels) if self.known is None else self.known
+
+    def minus(self, layer: Floats) -> "Plane":
+        return Plane(self.pixels - layer, self.origin, self.known)
+
+    def masked(self, values: Floats) -> Floats:
+        return values if self.known is None else values * self.known
+
+    def mean(self, values: Floats, scale: float) -> Floats:
+        """The Gaussian mean of the values, leaving out the gaps and what is beyond the border."""
+        if self.known is not None:
+            return spread(values * self.known, scale) / (spread(self.known, scale) + TINY)
+        summed, reach = spread(values, scale), radius(scale)
+        for lines in (summed, summed.T):
+            gain = _border_gain(len(lines), scale)[:, None]
+            far_end = max(reach, len(lines) - reach)
+            lines[:reach] *= gain[:reach]
+            lines[far_end:] *= gain[far_end:]
+        return summed
+
+    def tone(self, scale: float) -> Floats:
+        return self.mean(self.pixels, scale)
+
+    def detail(self, scale: float) -> Floats:
+        """What the blur takes away; zero in the gaps."""
+        return self.masked(self.pixels - self.tone(scale))
+
+
+def take_off(
+    image: Image,
+    valid: Image | None,
+    tile: Tile,
+    parts: Sequence[Part | None],
+    layer: Callable[[Plane, Part], Floats],
+) -> Image:
+    """Subtract `layer(plane, part)` from each channel that has a part. Others stay exact."""
+    if not any(parts):
+        return image
+    cleaned = image.copy()
+    for channel, part in enumerate(parts):
+        if part:
+            taken = layer(Plane.of(image, valid, tile, channel), part)
+            cleaned[..., channel] -= taken * np.float32(tile.frame.grey_level)
+    return cleaned
+
+
+def ramp(values: Floats, low: float, high: float) -> Floats:
+    """0 up to `low`, 1 from `high`, and linear between."""
+    return np.clip((values - np.float32(low)) * np.float32(1 / (high - low)), 0, 1)
+
+
+def unit_wave(frequency: float, start: Any, length: int) -> NDArray[np.complex64]:
+    """exp(2πi·f·x) from x = `start` on. The phase is worked in float64, for very large frames."""
+    return np.exp(2j * math.pi * frequency * (start + np.arange(length))).astype(np.complex64)

@@ -1,0 +1,1 @@
+"""The parts of `pattern.find`. Start from `fit`, which calls the others."""

@@ -1,0 +1,81 @@
+"""Picks the isolated peaks of a spectrum. Edges make ridges, which do not count."""
+
+import math
+
+import cv2
+import numpy as np
+
+from ...kernels.arrays import Floats, Integers
+from ..model import Frequency, Wave
+from .spectrum import Spectrum, bin_radius
+
+VISIBLE = 1.5  # grey levels of amplitude
+LEAST_AMPLITUDE = 0.2  # grey levels
+LEAST_CYCLES = 2.9  # in a patch; slower waves cannot be told from its mean
+RING_RADIUS = 4  # bins from a peak, where the ridges through it are read
+RIDGES = 16
+LOG_DEVIATION = 1.28  # of the log of an exponential variable, as the power of noise in a bin is
+CLEAR_PROMINENCE, CLEAR_ERRORS = 0.5, 2.5  # a clear peak has these nats, plus these standard errors
+FAINT_PROMINENCE = 0.2  # nats
+MOST_FAINT = 4
+STRONG_QUANTILE = 0.75  # of the patches; a wave's amplitude is not that of its bare places
+
+
+def find_peaks(spectrum: Spectrum) -> list[Wave]:
+    """Strongest first."""
+    level = spectrum.level
+    rows, columns = _summits(level)
+    prominences = level[rows, columns] - _highest_ridges(level, rows, columns)
+    raised = prominences > FAINT_PROMINENCE
+    rows, columns, prominences = rows[raised], columns[raised], prominences[raised]
+    powers = np.sort(spectrum.powers[:, rows, columns], axis=0)
+    amplitudes = np.sqrt(powers[round(STRONG_QUANTILE * (len(powers) - 1))])
+    error = LOG_DEVIATION / math.sqrt(len(powers))
+    clear = (prominences > CLEAR_PROMINENCE + CLEAR_ERRORS * error) & (amplitudes > LEAST_AMPLITUDE)
+    faint = sorted(np.flatnonzero((amplitudes > VISIBLE) & ~clear), key=lambda n: -prominences[n])
+    waves = [
+        Wave(
+            _between_bins(level, rows[n], columns[n]),
+            amplitude=float(amplitudes[n]),
+            significance=float(prominences[n] / error),
+            prominence=float(prominences[n]),
+            clear=bool(clear[n]),
+        )
+        for n in [*np.flatnonzero(clear), *faint[:MOST_FAINT]]
+    ]
+    return sorted(waves, key=lambda wave: -wave.amplitude)
+
+
+def _summits(level: Floats) -> tuple[Integers, Integers]:
+    """The local maxima, without their mirror images."""
+    size, half = len(level), len(level) // 2
+    highest = cv2.dilate(np.pad(level, 1, "wrap"), np.ones((3, 3), np.uint8))[1:-1, 1:-1]
+    summits = (level == highest) & (bin_radius(size) > LEAST_CYCLES)
+    summits[half + 1 :, ::half] = False
+    rows, columns = np.nonzero(summits[:, : half + 1])
+    return rows, columns
+
+
+def _highest_ridges(level: Floats, rows: Integers, columns: Integers) -> Floats:
+    """For each bin, the highest mean of two opposite points on a ring around it."""
+    if not len(rows):
+        return np.zeros(0, np.float32)
+    turns = np.arange(2 * RIDGES) * np.pi / RIDGES
+    distance = np.minimum(RING_RADIUS, bin_radius(len(level))[rows, columns, None] / 2)
+    down = (rows[:, None] + distance * np.sin(turns)).astype(np.float32)
+    across = (columns[:, None] + distance * np.cos(turns)).astype(np.float32)
+    ring = cv2.remap(level, across, down, cv2.INTER_LINEAR, borderMode=cv2.BORDER_WRAP)
+    return np.max(ring[:, :RIDGES] + ring[:, RIDGES:], axis=1) / 2
+
+
+def _between_bins(level: Floats, row: int, column: int) -> Frequency:
+    size, around = len(level), np.arange(-1, 2)
+    down = row + _vertex(level[(row + around) % size, column])
+    across = column + _vertex(level[row, (column + around) % size])
+    return float((down / size + 0.5) % 1 - 0.5), float(across / size)
+
+
+def _vertex(three: Floats) -> float:
+    """Where the parabola through three values peaks, from the middle one."""
+    before, middle, after = map(float, three)
+    return 0.5 * (after - before) / max(2 * middle - before - after, 1e-9)

@@ -1,0 +1,53 @@
+"""Learns how a wave's strength depends on the tone under it, as a weave's does under dark paint."""
+
+import numpy as np
+
+from ...kernels.arrays import Floats
+from ..envelope import add_wave, cover, envelope
+from ..model import Response, Wave, detail_scale
+from ..plane import TINY, spread
+from .sample import Sample
+
+LEVELS = 16
+ROUNDS = 4
+POOL_SCALE = 2  # cells
+LEAST_COVER = 1e-6
+NEIGHBOURS = (0.21, 0.58, 0.21)  # the weights with which levels are pooled
+PRIOR = 0.003  # of all the power; it holds the gain of a rare tone near 1
+COMMON = 0.005  # of all the power; rarer tones do not decide whether the tone matters
+LEAST_RATIO = 1.8  # of the highest gain to the lowest. Below it, the fit's noise does more harm.
+
+
+def fit_response(sample: Sample, wave: Wave) -> Response | None:
+    """The gain by tone, against the wave's strength nearby. None if the tone hardly matters."""
+    scale = max(detail_scale([wave]), 1)
+    known = np.array([patch.weights for patch in sample.few])
+    tones = np.array([patch.tone(scale) for patch in sample.few])
+    detail = known * (np.array([patch.pixels for patch in sample.few]) - tones)
+    seen = tones[known > 0]
+    levels = np.linspace(seen.min(), seen.max() + 0.1, LEVELS, dtype=np.float32)
+    level = np.rint((tones - levels[0]) / (levels[1] - levels[0])).clip(0, LEVELS - 1).astype(int)
+
+    def by_level(values: Floats) -> Floats:
+        return np.convolve(np.bincount(level.ravel(), values.ravel(), LEVELS), NEIGHBOURS, "same")
+
+    gains = np.ones(LEVELS, np.float32)
+    for _ in range(ROUNDS):  # the envelope for these gains, then the gains for that envelope
+        pairs = zip(detail, gains[level] * known, strict=True)
+        model = known * np.array([_wave_under(*pair, wave) for pair in pairs])
+        match, power = by_level(model * detail), by_level(model**2)
+        prior = PRIOR * power.sum() + TINY
+        gains = (np.maximum(match + prior, 0) / (power + prior)).astype(np.float32)
+        gains /= np.average(gains, weights=power + prior) + TINY
+    common = gains[power > COMMON * power.sum()]
+    matters = common.size and common.max() > LEAST_RATIO * common.min()
+    return Response(scale, levels, gains) if matters else None
+
+
+def _wave_under(detail: Floats, gain: Floats, wave: Wave) -> Floats:
+    """The slowly changing wave that, times the gain, best fits the detail."""
+    phasors = 2 * spread(envelope(gain * detail, (0, 0), wave.frequency), POOL_SCALE)
+    phasors /= spread(cover(gain**2, (0, 0)), POOL_SCALE) + LEAST_COVER
+    model = np.zeros_like(detail)
+    add_wave(model, (0, 0), wave.frequency, phasors)
+    return model

@@ -1,0 +1,108 @@
+"""Reads the patches that a pattern is found from. Their places depend only on the frame's size."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from ctflow import Frame, Image, Region, Scan
+
+from ...kernels.arrays import Floats, Integers
+from ..plane import Plane
+from .overview import Overview, read_overviews
+from .spectrum import Spectrum, patch_power
+
+USUAL_SIZE, LARGE_SIZE, LEAST_SIZE = 128, 256, 32  # pixels, the side of a patch
+LARGE_FRAME = 1536  # pixels on the shorter side, from which patches are large
+COLOUR_CHANNELS = 4  # a picture with more has bands, which are sampled less and judged one by one
+PATCHES_A_SIDE, PATCHES_A_SIDE_OF_BANDS = 6, 4
+BANDS_AT_ONCE = 48  # about 100 MB of patches and spectra
+LEAST_KNOWN = 0.5  # of a patch; one with more gaps is left out
+FEW = 20  # patches, enough for a fit that needs no precise frequency
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Square patches of one channel."""
+
+    patches: Sequence[Plane]
+    powers: Sequence[Floats]
+    """Their spectra."""
+    sparse: bool
+    """Whether much of the frame lies between them."""
+    overview: Overview | None = None
+
+    @property
+    def size(self) -> int:
+        return self.patches[0].shape[0]
+
+    @property
+    def few(self) -> Sequence[Plane]:
+        return self.patches[:: 1 + len(self.patches) // FEW]
+
+    @cached_property
+    def corners(self) -> Integers:
+        return np.array([patch.origin for patch in self.patches])
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        return Spectrum(np.array(self.powers))
+
+    def minus(self, layer: Callable[[Plane], Floats]) -> "Sample":
+        patches = [patch.minus(layer(patch)) for patch in self.patches]
+        return replace(self, patches=patches, powers=list(map(patch_power, patches)))
+
+    def quarters(self) -> Iterator["Sample"]:
+        """The patches of each corner of the frame, and those of its middle."""
+        places = (self.corners - self.corners.min(axis=0)) / (np.ptp(self.corners, axis=0) + 1)
+        for centre in (0.25, 0.25), (0.25, 0.75), (0.75, 0.25), (0.75, 0.75), (0.5, 0.5):
+            if len(chosen := np.flatnonzero(np.abs(places - centre).max(axis=1) < 0.26)):
+                patches, powers = ([of[n] for n in chosen] for of in (self.patches, self.powers))
+                yield Sample(patches, powers, self.sparse)
+
+
+def patch_regions(frame: Frame) -> list[Region]:
+    """A grid of patches. A sparse one is jittered, so that no frequency aliases on it."""
+    shape, has_bands = np.array(frame.region.shape), frame.channels > COLOUR_CHANNELS
+    size = min(USUAL_SIZE, int(shape.min()) // 24 * 16)  # two thirds, and whole cells
+    if shape.min() >= LARGE_FRAME and not has_bands:
+        size = LARGE_SIZE
+    if size < LEAST_SIZE:
+        return []
+    most = PATCHES_A_SIDE_OF_BANDS if has_bands else PATCHES_A_SIDE
+    counts = np.clip(2 * shape // size - 1, 1, most)
+    slack = np.maximum(shape / counts - size, 0)
+    stride = (shape - size - slack) / np.maximum(counts - 1, 1)
+    steps = np.indices(counts).reshape(2, -1).T
+    corners = (steps * stride + np.random.default_rng(0).random(steps.shape) * slack).astype(int)
+    return [Region(top, left, top + size, left + size) for top, left in corners.tolist()]
+
+
+def read_samples(image: Scan[Image], valid: Scan[Image] | None) -> Iterator[list[Sample]]:
+    """The samples of all channels in order, grouped as they are to be judged together."""
+    frame, regions = image.frame, patch_regions(image.frame)
+    sparse = sum(region.area for region in regions) < frame.region.area
+    for first in range(0, frame.channels, BANDS_AT_ONCE):
+        channels = range(frame.channels)[first : first + BANDS_AT_ONCE]
+        crops = list(image.crops(regions, partial(_cut, channels), *filter(None, [valid])))
+        overviews = read_overviews(image, valid, channels)
+        samples = []
+        for number, overview in enumerate(overviews):
+            useful = [crop[number] for crop in crops if crop[number]]
+            patches, powers = [part[0] for part in useful], [part[1] for part in useful]
+            samples.append(Sample(patches, powers, sparse, overview))
+        yield from [samples] if frame.channels <= COLOUR_CHANNELS else ([one] for one in samples)
+
+
+def _cut(channels: range, image: Image, *rest: Any) -> list[Any]:
+    """Each channel's patch with its spectrum, or None if it is mostly gaps."""
+    *valid, tile = rest
+    planes = [Plane.of(image, valid[0] if valid else None, tile, channel) for channel in channels]
+    return [
+        (plane, patch_power(plane))
+        if plane.known is None or plane.known.mean() > LEAST_KNOWN
+        else None
+        for plane in planes
+    ]

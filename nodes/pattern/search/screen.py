@@ -1,0 +1,103 @@
+"""Tells a halftone print from other patterns, and learns its screen's table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...kernels.arrays import Flags, Floats
+from ..dots import FIRST_TONE, PHASES, TONES, layer_of, read_phases, refine_tone, render
+from ..model import Screen, Wave
+from ..plane import Plane, spread
+from .sample import Sample
+
+LEAST_PERIOD, MOST_PERIOD = 2.8, 32  # pixels; finer dots are not resolved
+MOST_SKEW = 0.2  # the cosine of the angle between the axes
+MOST_STRETCH = 0.15  # the relative difference of their periods
+LEAST_CORRELATION = 0.4  # of the fine detail with the screen's two waves, where it is printed
+LEAST_STRENGTH = 0.1  # of the screen's amplitude, likewise
+LEAST_PRINTED = 0.1  # of the sample
+TABLE_SMOOTHING = 0.45  # cells
+EMPTY_CELL = 0.01  # pixels' worth of weight on zero
+
+# What the table leaves of the dots must be below these shares of...
+LEFT_OF_DOTS = 0.45  # the dots,
+LEFT_OF_BLIND = 0.7  # and what a table that ignores the tone leaves;
+LEFT_OF_ONE_TONE = 0.1  # or the dots, for a print of one tone,
+HARMONICS = 8  # whose sharp dots make more peaks than this.
+LEAST_CONTRAST = 0.25  # of the dots, over the deviation of the tones
+
+
+def is_square(waves: Sequence[Wave]) -> bool:
+    """Whether the two strongest waves make a square lattice, as a screen does."""
+    if len(waves) < 2:
+        return False
+    first, second = waves[:2]
+    skew = abs(float(np.dot(first.frequency, second.frequency))) * first.period * second.period
+    stretch = abs(first.period / second.period - 1)
+    return skew < MOST_SKEW and stretch < MOST_STRETCH and first.period < MOST_PERIOD
+
+
+def fit_screen(sample: Sample, peaks: Sequence[Wave]) -> Screen | None:
+    """The screen on the two strongest peaks, if they are square, strong and ruled by the tone."""
+    waves = [wave for wave in peaks if wave.clear]
+    if not is_square(waves) or waves[0].period < LEAST_PERIOD:
+        return None
+    screen = Screen((waves[0], waves[1]), (0, 1), np.zeros((TONES, PHASES, PHASES), np.float32))
+    patches = sample.few
+    tones = [patch.tone(FIRST_TONE * screen.period) for patch in patches]
+    dots = [patch.masked(patch.pixels - tone) for patch, tone in zip(patches, tones, strict=True)]
+    phases = [read_phases(*pair, screen) for pair in zip(patches, dots, strict=True)]
+    printed = np.array(
+        [_printed(*all_, screen) for all_ in zip(patches, dots, phases, strict=True)]
+    )
+    if printed.mean() < LEAST_PRINTED:
+        return None
+
+    # From here on, only the printed pixels count, as one long row.
+    pixels = np.array([patch.pixels for patch in patches])[printed][None]
+    places = np.array([axis[printed][None] for axis in np.stack(phases, axis=1)])
+    tone = np.array(tones)[printed][None]
+    screen = replace(screen, tones=(float(tone.min()), float(tone.max()) + 0.1))
+    screen = _tabulated(screen, pixels - tone, tone, places)
+    tones = [refine_tone(*all_, screen) for all_ in zip(patches, tones, phases, strict=True)]
+    tone = np.array(tones)[printed][None]
+    screen = _tabulated(screen, pixels - tone, tone, places)
+    return screen if _explains(screen, pixels - tone, tone, places, len(waves)) else None
+
+
+def _printed(patch: Plane, dots: Floats, phases: Floats, screen: Screen) -> Flags:
+    """Where the two waves are a fair share of the fine detail: not margins, text or solid ink."""
+    waves = np.cos(phases * np.float32(2 * np.pi / PHASES)).sum(axis=0)
+    match, power = spread(dots * waves, screen.period), spread(dots**2, screen.period)
+    least = np.maximum(
+        LEAST_CORRELATION * np.sqrt(power), LEAST_STRENGTH * screen.axes[0].amplitude
+    )
+    return (match > least) & (patch.weights > 0)
+
+
+def _tabulated(screen: Screen, dots: Floats, tone: Floats, phases: Floats) -> Screen:
+    """With the mean of the dots in each cell of its table. Each layer sums to zero."""
+    from scipy.ndimage import gaussian_filter
+
+    layer, first, second = ((at + 0.5).astype(np.int32) for at in (layer_of(tone, screen), *phases))
+    cells = np.ravel_multi_index((layer, first, second), screen.table.shape, "wrap").ravel()
+
+    def summed(values: Floats | None) -> Floats:
+        sums = np.bincount(cells, values, screen.table.size).reshape(screen.table.shape)
+        return gaussian_filter(sums, TABLE_SMOOTHING, 0, np.float32, ("nearest", "wrap", "wrap"))
+
+    table = summed(dots.ravel()) / (summed(None) + EMPTY_CELL)
+    return replace(screen, table=table - table.mean(axis=(1, 2), keepdims=True))
+
+
+def _explains(screen: Screen, dots: Floats, tone: Floats, phases: Floats, peaks: int) -> bool:
+    one_tone = np.zeros_like(tone)
+    blind = _tabulated(screen, dots, one_tone, phases)
+    left = np.abs(dots - render(tone, phases, screen)).mean()
+    left_blind = np.abs(dots - render(one_tone, phases, blind)).mean()
+    strength = np.abs(dots).mean()
+    ruled_by_tone = left < LEFT_OF_BLIND * left_blind
+    flat_print = left < LEFT_OF_ONE_TONE * strength and peaks > HARMONICS
+    strong = strength > LEAST_CONTRAST * tone.std()
+    return bool((ruled_by_tone or flat_print) and strong and left < LEFT_OF_DOTS * strength)

@@ -1,0 +1,63 @@
+"""The mean log spectrum of many patches. Edges average out of it, and a pattern does not."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from ...kernels.arrays import Floats
+from ..model import Frequency
+from ..plane import TINY, Plane
+
+ROUNDING = 1.5  # grey levels; over a patch's side, the amplitude of a bin that counts as nothing
+SLOPE = 2.5  # a photograph's power falls with about this power of the frequency
+
+
+@cache
+def _hann(size: int) -> Floats:
+    taper = np.hanning(size + 2)[1:-1]
+    return (np.outer(taper, taper) / taper.sum() ** 2).astype(np.float32)
+
+
+@cache
+def bin_radius(size: int) -> Floats:
+    """Each bin's distance from the mean's, in bins."""
+    bins = np.fft.fftfreq(size, 1 / size)
+    return np.hypot(bins[:, None], bins).astype(np.float32)
+
+
+def patch_power(patch: Plane) -> Floats:
+    """The squared amplitude of the wave in each bin of the half plane."""
+    from scipy import fft
+
+    window = _hann(patch.shape[0])
+    if patch.known is not None:
+        window = window * patch.known / (np.vdot(window, patch.known) + TINY)
+    spectrum = fft.rfft2(2 * window * (patch.pixels - np.vdot(window, patch.pixels)))
+    return spectrum.real**2 + spectrum.imag**2
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    powers: Floats
+    """(patches, size, size // 2 + 1)"""
+
+    @property
+    def size(self) -> int:
+        return self.powers.shape[1]
+
+    @cached_property
+    def level(self) -> Floats:
+        return self.level_above(ROUNDING)
+
+    def level_above(self, noise: float) -> Floats:
+        """The mean log power over the whole plane, less the slope that photographs have."""
+        half = np.log(self.powers + np.float32((noise / self.size) ** 2)).mean(axis=0)
+        mirrored = np.roll(half[::-1, -2:0:-1], 1, axis=0)
+        return np.hstack([half, mirrored]) + SLOPE * np.log(bin_radius(self.size) + 0.5)
+
+    def amplitudes(self, frequency: Frequency) -> Floats:
+        """Of the nearest bin, in each patch."""
+        side = -1 if frequency[1] < 0 else 1
+        row, column = (round(side * part * self.size) for part in frequency)
+        return np.sqrt(self.powers[:, row, min(column, self.size // 2)])

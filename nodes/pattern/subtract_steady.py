@@ -1,0 +1,81 @@
+from collections.abc import Sequence
+
+import numpy as np
+
+from ctflow import Image, Tile, node
+
+from ..kernels.arrays import Floats
+from .envelope import CELL, cover, on_pixels
+from .model import Channel, Pattern, Steady, Wave
+from .plane import Plane, radius, ramp, spread, take_off, unit_wave
+
+LEAST_POWER = 0.02  # of the waves' own; a quieter place has no louder vote
+NEAR_SCALE, FAR_SCALE = 0.8, 2.2  # cells over which votes are counted, and then the counts
+DECISIVE = 0.25  # nats a pixel; a greater count weighs no more, so quiet ground cannot reach far
+BENEFIT_OF_DOUBT = 0.5  # of a decisive count, for waves that cover nearly all of the sample
+NEARLY_ALL = 0.9
+DOUBT = 0.05  # of a decisive count, from even to sure
+EDGE_SCALE = 5  # pixels; within about twice this of the waves' end, each pixel speaks for itself
+SURE = 0.95
+
+
+def plane_waves(waves: Sequence[Wave], plane: Plane) -> Floats:
+    """Their sum over the plane, as one product of matrices."""
+    (top, left), (rows, columns) = plane.origin, plane.shape
+    down = np.array([wave.phasor * unit_wave(wave.frequency[0], top, rows) for wave in waves])
+    across = np.array([unit_wave(wave.frequency[1], left, columns) for wave in waves])
+    return np.vstack([down.real, -down.imag]).T @ np.vstack([across.real, across.imag])
+
+
+def _scales(steady: Steady) -> tuple[float, float]:
+    """Of the blur that is taken off before the waves are looked for, and of the local power."""
+    period = steady.waves[0].period
+    return max(0.25 * period, 1.0), max(0.15 * period, 1.5)
+
+
+def presence(plane: Plane, layer: Floats, steady: Steady) -> Floats:
+    """1 where the picture holds the layer, and 0 where it does not.
+
+    Each pixel votes with the log of the local power before and after the layer is subtracted. Quiet
+    places vote loudly and edges hardly at all, so a picture's own detail cannot pass for the layer.
+    """
+    tone_scale, power_scale = _scales(steady)
+    detail, model = plane.detail(tone_scale), layer - plane.mean(layer, tone_scale)
+    least = np.float32(LEAST_POWER * steady.waves[0].amplitude ** 2 / 2)
+    before = plane.mean(detail**2, power_scale) + least
+    after = plane.mean((detail - model) ** 2, power_scale) + least
+    votes = np.log(before / after)
+    counts = np.clip(spread(cover(plane.masked(votes), plane.origin), NEAR_SCALE) / DECISIVE, -1, 1)
+    if steady.share > NEARLY_ALL:
+        counts += BENEFIT_OF_DOUBT
+    majority = on_pixels(spread(counts, FAR_SCALE), plane.origin, plane.shape)
+    inside = plane.mean(ramp(majority, -DOUBT, DOUBT), EDGE_SCALE)
+    nearness = 4 * inside * (1 - inside)  # 1 on the waves' end, and 0 away from it
+    return ramp(inside + nearness * votes, 1 - SURE, SURE)
+
+
+def steady_layer(plane: Plane, groups: Sequence[Steady]) -> Floats:
+    total = np.zeros_like(plane.pixels)
+    for steady in groups:
+        layer = plane_waves(steady.waves, plane)
+        if not steady.everywhere:
+            layer *= presence(plane.minus(total), layer, steady)
+        total += layer
+    return total
+
+
+def _margin(channel: Channel) -> int:
+    counting = CELL * (2 + radius(NEAR_SCALE) + radius(FAR_SCALE)) + radius(EDGE_SCALE)
+    partial = [steady for steady in channel.steady if not steady.everywhere]
+    return sum(counting + sum(map(radius, _scales(steady))) for steady in partial)
+
+
+@node("pattern.subtract_steady", margin=lambda pattern: pattern.widest(_margin), keep=False)
+def subtract_steady(
+    image: Image, pattern: Pattern, tile: Tile, valid: Image | None = None
+) -> Image:
+    """Subtract the waves that keep their strength and phase, wherever the picture holds them.
+
+    Nothing is filtered, so edges do not ring and the border is as clean as the middle.
+    """
+    return take_off(image, valid, tile, [found.steady for found in pattern.channels], steady_layer)
