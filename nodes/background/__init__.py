@@ -1,0 +1,1 @@
+"""Gaussian fields, in which any likeness of two patches is chance."""

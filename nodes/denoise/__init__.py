@@ -1,0 +1,1 @@
+"""Taking white noise off a picture."""

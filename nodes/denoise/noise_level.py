@@ -1,0 +1,88 @@
+"""The deviation of white noise, from the directions in patch space that hold nothing else."""
+
+from math import ceil, sqrt
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ctflow import Frame, Image, Region, Scan
+
+from ..kernels.arrays import Flags, Floats
+from ..kernels.crops import crops_with_gaps
+
+CROP = 64  # pixels
+CROPS_PER_SIDE = 8
+PATCH = 6
+MOST_PATCHES = 30_000
+LEAST_PATCHES = 4 * PATCH**2  # with fewer, the eigenvalues say more of the sample than of the noise
+QUIET = 2.0  # times the noise's variance, which noise alone passes in one patch of 2,500
+MOST_CLIPPED = 5  # samples of a patch
+ROUNDS = 2
+
+
+def noise_level(image: Scan[Image], valid: Scan[Image] | None, sigma: float | None) -> float:
+    """In grey levels: `sigma` if it is given, and 0 for a picture too small or flat to tell."""
+    if sigma is not None:
+        return sigma
+    frame = image.frame
+    crops = _crops(frame)
+    samples = frame.channels * sum(crop.area for crop in crops)
+    stride = ceil(sqrt(samples / MOST_PATCHES))
+
+    parts = crops_with_gaps(
+        image, valid, crops, lambda pixels, known, _: _cut(pixels, known, stride)
+    )
+    patches = np.concatenate(list(parts))
+    return deviation_in(patches / np.float32(frame.grey_level))
+
+
+def deviation_in(patches: Floats) -> float:
+    """From rows of patches with zero mean. Busy ones are left out, as texture passes for noise."""
+    if len(patches) < LEAST_PATCHES:
+        return 0.0
+    variances = np.einsum("ij,ij->i", patches, patches) / (patches.shape[1] - 1)
+    variance = _noise_floor(patches)
+    for _ in range(ROUNDS):
+        quiet = variances < QUIET * variance
+        if quiet.sum() < max(LEAST_PATCHES, len(patches) // 10):
+            break
+        variance = _noise_floor(patches[quiet])
+    return float(np.sqrt(variance))
+
+
+def _noise_floor(patches: Floats) -> float:
+    """The mean of the smallest eigenvalues, as many as lie evenly about it (Chen et al., 2015)."""
+    covariance = (patches.T @ patches).astype(float) / len(patches)
+    values = np.linalg.eigvalsh(covariance)[1:]  # the first is that of the means, which are gone
+    while len(values) > 2 and values.mean() > np.median(values):
+        values = values[:-1]
+    return max(float(values.mean()), 0.0)
+
+
+def _crops(frame: Frame) -> list[Region]:
+    def starts(length: int) -> list[int]:
+        count = min(CROPS_PER_SIDE, -(-length // CROP))
+        return [max(0, length - CROP) * i // max(1, count - 1) for i in range(count)]
+
+    return [
+        Region(top, left, top + CROP, left + CROP) & frame.region
+        for top in starts(frame.rows)
+        for left in starts(frame.columns)
+    ]
+
+
+def _cut(pixels: Image, known: Flags, stride: int) -> Floats:
+    """Each channel's patches less their means, but for those in which noise cannot show."""
+    if min(pixels.shape[:2]) < PATCH:
+        return np.empty((0, PATCH**2), np.float32)
+
+    def rows_of(picture: Image) -> Floats:
+        views = sliding_window_view(picture, (PATCH, PATCH), axis=(0, 1))
+        return views[::stride, ::stride].reshape(-1, PATCH**2)
+
+    # Clipping piles samples up on the least or the greatest value, and a blank margin does too.
+    flaws = ((pixels == pixels.min()) | (pixels == pixels.max())).astype(np.float32)
+    flaws[~known] = MOST_CLIPPED + 1
+    ones = np.ones(PATCH**2, np.float32)
+    patches = rows_of(pixels)[rows_of(flaws) @ ones <= MOST_CLIPPED]
+    return patches - (patches @ ones / PATCH**2)[:, None]

@@ -1,0 +1,160 @@
+"""The law of the auto-similarity in a Gaussian background (Proposition 2)."""
+
+from collections.abc import Iterator
+from math import erfc, log, sqrt
+
+import numpy as np
+
+from ..kernels.arrays import Floats, Integers
+from ..kernels.compiled import kernel
+from ..kernels.fourier import PatchTransform
+from ..kernels.quadratic_form import Doubles, QuadraticForm
+
+FLOOR = 1e-5  # white noise added to the field, as a share of its variance: above float32's rounding
+TAIL = 0.01
+LEAST_DISTANCE = 1e-20  # in variances; less is an exact copy
+NEWTON_STEPS = 30
+
+
+def chance_of(distances: Doubles, covariance: Doubles, size: int, offsets: Integers) -> Doubles:
+    """AP of Eq. 2.6: the chance of so small a distance at each offset, none of which is 0.
+
+    Wood's F errs on the safe side, except where a few eigenvalues stand over many small ones, as
+    for a faint wave in noise. There its tail is several times too thin. So a small chance is checked
+    against the saddle-point formula, and the larger of the two is taken.
+    """
+    chances = distance_law(covariance, size, offsets).below(distances)
+    small = np.flatnonzero(chances < TAIL)
+    for part, eigenvalues, _ in _projections(covariance, size, offsets[small]):
+        which = small[part]
+        tails = _lower_tails(eigenvalues, distances[which] / covariance[0, 0])
+        chances[which] = np.maximum(chances[which], tails)
+    return chances
+
+
+def distance_law(covariance: Doubles, size: int, offsets: Integers) -> QuadraticForm:
+    """The law for a square patch at each of the offsets.
+
+    k1 and k2 are exact. The projected eigenvalues give the shape k1·k3 / k2², and so k3: taken as
+    they are, they make the law too narrow.
+    """
+    # Δ(t, ·) = Δ(−t, ·), so the two share their work.
+    shape = covariance.shape
+    forth, back = (np.ravel_multi_index(tuple(t.T), shape, "wrap") for t in (offsets, -offsets))
+    distinct, which = np.unique(np.minimum(forth, back), return_inverse=True)
+    halved = np.column_stack(np.unravel_index(distinct, shape))
+
+    traces = np.empty((len(halved), 3))
+    for part, eigenvalues, exact in _projections(covariance, size, halved):
+        squares, cubes = _power_sums(eigenvalues)
+        traces[part, :2] = exact
+        traces[part, 2] = cubes * (exact[:, 1] / squares) ** 2
+    variance = covariance[0, 0]
+    return QuadraticForm(*(traces[which] * [variance, 2 * variance**2, 8 * variance**3]).T)
+
+
+def _projections(
+    covariance: Doubles, size: int, offsets: Integers
+) -> Iterator[tuple[slice, Floats, Doubles]]:
+    """Some offsets at a time, their projected eigenvalues and the traces of C and C², at Γ(0) = 1."""
+    unit = (covariance / covariance[0, 0]).astype(np.float32)
+    unit[0, 0] += FLOOR
+    around = np.pad(unit, size - 1, "wrap")
+    offsets = np.ascontiguousarray(offsets % covariance.shape)
+    transform = PatchTransform.of(size)
+    count = 2 * len(transform.chunk)  # eigenvalues are real, so a transform serves two offsets
+    for start in range(0, len(offsets), count):
+        part = slice(start, start + count)
+        traces = _project(around, offsets[part], transform.chunk)
+        transform.forward()
+        yield part, _unpaired(transform.chunk, len(traces)), traces
+
+
+@kernel
+def _project(around: Floats, offsets: Integers, chunk: Floats) -> Doubles:
+    """Fold each Δ(t, ·) of Eq. 3.3 onto a patch, and give the traces of C and C².
+
+    The transform of the folded Δ holds the eigenvalues of the circulant matrix nearest to C.
+    """
+    size = chunk.shape[1]
+    span = 2 * size - 1
+    rows, columns = around.shape[0] - span + 1, around.shape[1] - span + 1
+    tent = (1 - np.abs(np.arange(span) - (size - 1)) / size).astype(np.float32)
+    folded = np.empty((size, span + 1), np.float32)
+    squares = np.empty(span, np.float32)
+    traces = np.empty((len(offsets), 2))
+    chunk[len(offsets) // 2 :] = 0
+    for k in range(len(offsets)):
+        down, across = offsets[k]
+        up, back = -down % rows, -across % columns
+        folded[:] = 0
+        squares[:] = 0
+        for y in range(span):
+            row, weight = np.uint64((y + 1) % size), tent[y]
+            ahead_row, behind_row = np.uint64(down + y), np.uint64(up + y)
+            for x in range(span):
+                ahead = around[ahead_row, np.uint64(across + x)]
+                behind = around[behind_row, np.uint64(back + x)]
+                delta = around[y, x] + around[y, x] - ahead - behind
+                folded[row, np.uint64(x + 1)] += weight * tent[x] * delta
+                squares[x] += weight * tent[x] * delta * delta
+        for y in range(size):
+            for x in range(size):
+                chunk[k // 2, y, 2 * x + k % 2] = folded[y, x] + folded[y, np.uint64(x + size)]
+        traces[k, 0] = size**2 * folded[0, size]
+        traces[k, 1] = size**2 * squares.sum()
+    return traces
+
+
+@kernel
+def _unpaired(chunk: Floats, count: int) -> Floats:
+    """A row for each offset, from the real and the imaginary parts in turn."""
+    pairs = chunk.reshape(len(chunk), -1)
+    rows = np.empty((count + 1, pairs.shape[1] // 2), np.float32)
+    for k in range((count + 1) // 2):
+        for i in range(rows.shape[1]):
+            rows[2 * k, i], rows[2 * k + 1, i] = abs(pairs[k, 2 * i]), abs(pairs[k, 2 * i + 1])
+    return rows[:count]
+
+
+@kernel
+def _power_sums(eigenvalues: Floats) -> tuple[Doubles, Doubles]:
+    squares, cubes = np.empty(len(eigenvalues)), np.empty(len(eigenvalues))
+    for k in range(len(eigenvalues)):
+        second = third = np.float32(0)
+        for i in range(eigenvalues.shape[1]):
+            value = eigenvalues[k, i]
+            second += value * value
+            third += value * value * value
+        squares[k], cubes[k] = second, third
+    return squares, cubes
+
+
+@kernel
+def _lower_tails(eigenvalues: Floats, values: Doubles) -> Doubles:
+    """P(Σ λᵢ χ²₁ ≤ value) for values well below the mean (Barndorff-Nielsen's r*)."""
+    tails = np.zeros(len(values))
+    for k, value in enumerate(values):
+        if value < LEAST_DISTANCE:
+            continue
+        tilt = 0.0
+        for _ in range(NEWTON_STEPS):
+            mean = spread = 0.0
+            for i in range(eigenvalues.shape[1]):
+                tilted = eigenvalues[k, i] / (1 + tilt * eigenvalues[k, i])
+                mean += tilted
+                spread += tilted * tilted
+            if mean < value * (1 + 1e-5):
+                break
+            tilt += (
+                (mean / value - 1) * mean / spread
+            )  # Newton on 1 / mean, which is nearly straight
+        logarithm, product = 0.0, 1.0
+        for i in range(eigenvalues.shape[1]):
+            product *= 1 + tilt * eigenvalues[k, i]
+            if product > 1e200:
+                logarithm, product = logarithm + log(product), 1.0
+        root = sqrt(max(logarithm + log(product) - tilt * value, 0.0))
+        if root > 0:
+            tails[k] = erfc((root + log(tilt * sqrt(spread / 2) / root) / root) / sqrt(2)) / 2
+    return tails
