@@ -18,7 +18,7 @@ from .model.roles import (
     Synthesizer,
 )
 from .model.spectral import Index, Law, Mask, Probability, Spectra
-from .model.values import Image, Record, Scan, Signed, Split, Survey
+from .model.values import Image, Record, Scan, Signed, Split, Survey, Window
 
 __all__ = [
     "PIPE",
@@ -59,6 +59,7 @@ __all__ = [
     "Synthesizer",
     "Tile",
     "UsageError",
+    "Window",
     "Writer",
     "load",
     "node",

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
+from itertools import chain
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -14,8 +15,8 @@ from numpy.typing import ArrayLike
 from .cache.keys import Keys
 from .cache.store import Store
 from .engine.executors import Threads, usable_cores
-from .engine.frame_run import Resources
 from .engine.job import Destination, Job
+from .engine.resources import Resources
 from .engine.tally import Tally
 from .errors import UsageError
 from .graph.blueprint import Blueprint
@@ -53,7 +54,7 @@ class Graph:
 
     def run(
         self,
-        picture: ArrayLike | PathLike,
+        picture: ArrayLike | PathLike | None = None,
         *,
         outputs: Sequence[str] | None = None,
         tile: int | None = None,
@@ -61,8 +62,11 @@ class Graph:
         cache: bool | PathLike = False,
     ) -> Result:
         """Run on an array or a file. For a file of several frames each output is a list."""
+        if picture is None and self._blueprint.takes_input:
+            raise UsageError(f"the graph {self._blueprint.name} needs a picture to run on.")
+        data = Path(picture) if isinstance(picture, str | os.PathLike) else np.asanyarray(picture)
         tally = Tally()
-        frames = list(self._frames([picture], outputs, tile, workers, cache, tally))
+        frames = list(self._frames(Origin(data), outputs, tile, workers, cache, tally))
         if len(frames) == 1:
             return Result(frames[0], tally)
         return Result({name: [frame[name] for frame in frames] for name in frames[0]}, tally)
@@ -74,18 +78,26 @@ class Graph:
         outputs: Sequence[str] | None = None,
         tile: int | None = None,
         workers: int | None = None,
-        cache: bool | PathLike = False,
     ) -> Iterator[Result]:
-        """Yield a result for each array, or each frame of a file, taking them one at a time."""
+        """Yield a result for each array, or each frame of a file, taking them as needed."""
+        if isinstance(frames, str | os.PathLike):
+            origin = Origin(Path(frames))
+        else:
+            # A frame that is looked at again must not change when the caller reuses its buffer.
+            copy = True if self._blueprint.carries else None
+            arrays = (np.array(frame, copy=copy, subok=True) for frame in frames)
+            if (first := next(arrays, None)) is None:
+                return
+            origin = Origin(chain(iter([first]), arrays))
+            del first
         tally = Tally()
-        inputs = [frames] if isinstance(frames, str | os.PathLike) else frames
-        for results in self._frames(inputs, outputs, tile, workers, cache, tally):
+        for results in self._frames(origin, outputs, tile, workers, False, tally):
             yield Result(results, tally)
             tally.counts.clear()
 
     def _frames(
         self,
-        inputs: Iterable[ArrayLike | PathLike],
+        origin: Origin,
         outputs: Sequence[str] | None,
         tile: int | None,
         workers: int | None,
@@ -96,17 +108,11 @@ class Graph:
             if value is not None and (not isinstance(value, Integral) or value < least):
                 raise UsageError(f"{name} must be a whole number from {least} up, not {value!r}.")
         names = [outputs] if isinstance(outputs, str) else outputs or self.outputs
+        job = Job(self._blueprint, origin, dict.fromkeys(names, Destination()))
         store = Store.usual(None if cache is True else Path(cache)) if cache else None
+        keys = Keys(self._blueprint, origin, store) if store else None
         with closing(Threads(workers or usable_cores())) as executor:
-            resources = Resources(executor, tile, tally, progress=lambda done: None)
-            for data in inputs:
-                origin = Origin(
-                    Path(data) if isinstance(data, str | os.PathLike) else np.asanyarray(data)
-                )
-                job = Job(self._blueprint, origin, dict.fromkeys(names, Destination()))
-                yield from job.frames(
-                    resources, Keys(self._blueprint, origin, store) if store else None
-                )
+            yield from job.frames(Resources(executor, tile, tally), keys)
 
     def __repr__(self) -> str:
         return f"<ctflow.Graph {self._blueprint.name}: {', '.join(self.outputs)}>"
@@ -132,7 +138,7 @@ def load(
 
 def run(
     graph: PathLike,
-    picture: ArrayLike | PathLike,
+    picture: ArrayLike | PathLike | None = None,
     overrides: Mapping[str, Any] | None = None,
     tile: int | None = None,
     workers: int | None = None,

@@ -11,15 +11,16 @@ from .store import Store
 
 
 class Keys:
-    def __init__(self, blueprint: Blueprint, origin: Origin, store: Store) -> None:
+    def __init__(self, blueprint: Blueprint, origin: Origin, store: Store | None) -> None:
         self.store = store
+        self._hold = blueprint.hold
         values = [value for step in blueprint.steps.values() for value in step.parameters.values()]
         self._files = [value for value in [origin.data, *values] if isinstance(value, Path)]
         self._stamps = self._stamp()
         self._keys: dict[str, str] = {}
         for step in blueprint.steps.values():
             with suppress(KeyError, OSError, TypeError):
-                self._add(step, origin if step is blueprint.source else None)
+                self._add(step, origin if Origin in step.node.contexts.values() else None)
 
     def of(self, node: str) -> str | None:
         """None if something that the node's result depends on cannot be pinned down."""
@@ -32,7 +33,9 @@ class Keys:
     def _add(self, step: Step, origin: Origin | None) -> None:
         if code := fingerprint(step.node):
             inputs = {name: [self._keys[wire.node], wire.port] for name, wire in step.wires.items()}
-            self._keys[step.id] = digest(code, step.parameters, inputs, origin and origin.data)
+            self._keys[step.id] = digest(
+                code, step.parameters, inputs, origin and (origin.data, self._hold)
+            )
 
     def _stamp(self) -> list[tuple[int, ...]]:
         stamps: list[tuple[int, ...]] = []

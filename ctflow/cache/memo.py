@@ -22,6 +22,7 @@ class Memo:
 
     def __init__(self, keys: Keys | None, frame: Frame, number: int) -> None:
         self._keys, self._frame, self._number = keys, frame, number
+        self._store = keys.store if keys else None
         self._open = ExitStack()
         self._drafts: dict[Wire, tuple[EntryWriter, Path]] = {}
         self._tried: set[Wire] = set()
@@ -31,7 +32,7 @@ class Memo:
         entries = {}
         for wire in wires:
             key = self._key(step, wire)
-            if not (key and self._keys and (entry := self._keys.store.open(key))):
+            if not (key and self._store and (entry := self._store.open(key))):
                 return None
             self._open.callback(entry.close)
             entries[wire] = entry
@@ -40,10 +41,10 @@ class Memo:
     def start(self, step: Step, wire: Wire) -> bool:
         """Begin an entry, if the output is worth one. `finish` makes it appear."""
         key = self._key(step, wire)
-        if not (key and self._keys and self._keys.store.writable) or wire in self._tried:
+        if not (key and self._store and self._store.writable) or wire in self._tried:
             return False
         self._tried.add(wire)
-        store = self._keys.store
+        store = self._store
         pixels = self._frame.region.area * self._frame.channels
         if step.outputs[wire].kind is Kind.PICTURE and 4 * pixels > store.cap / LARGEST_SHARE:
             return False
@@ -53,15 +54,15 @@ class Memo:
         return wire in self._drafts
 
     def add_tile(self, wire: Wire, region: Region, pixels: Image) -> None:
-        if self._keys and wire in self._drafts:
-            with self._keys.store.tolerantly():
+        if self._store and wire in self._drafts:
+            with self._store.tolerantly():
                 self._drafts[wire][0].add_tile(region, pixels)
-            if not self._keys.store.writable:
+            if not self._store.writable:
                 self._discard()
 
     def finish(self, step: Step, wire: Wire, value: Any = None) -> None:
-        if self._keys and wire in self._drafts and self._keys.still_true():
-            store, (writer, scratch) = self._keys.store, self._drafts[wire]
+        if self._store and self._keys and wire in self._drafts and self._keys.still_true():
+            store, (writer, scratch) = self._store, self._drafts[wire]
             with store.tolerantly():
                 writer.finish(value)
                 writer.file.close()

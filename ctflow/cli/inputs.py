@@ -9,9 +9,11 @@ from pathlib import Path
 
 from ..errors import UsageError
 from ..graph.text import read_text
+from ..model.endpoints import PIPE
 
 log = logging.getLogger("ctflow")
 
+_NUMBERED = re.compile(r"%\d*d")  # a sequence of pictures, which the source looks for
 LONGEST_LIST = 2**26  # bytes
 SIDECARS = {
     *(".txt", ".md", ".csv", ".json", ".yaml", ".yml", ".xml", ".html", ".log", ".py"),
@@ -22,11 +24,13 @@ SIDECARS = {
 
 def expand(arguments: Sequence[str]) -> list[Path]:
     """Each file once: the arguments in turn, and a folder's or glob's files in natural order."""
+    if not arguments:
+        raise UsageError("name an INPUT: a picture, a clip, a folder or a glob.")
     files: dict[str, Path] = {}
     for argument in arguments:
         for file in _files_of(argument):
             files.setdefault(os.path.abspath(file), file)  # noqa: PTH100
-    if not any(map(os.path.exists, files)):
+    if not any(f == PIPE or _NUMBERED.search(f.name) or os.path.exists(f) for f in files.values()):  # noqa: PTH110
         raise UsageError(f"{next(iter(files.values()))}: there is no such file.")
     return list(files.values())
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..engine.job import Destination, Job
 from ..errors import UsageError, suggest
 from ..graph.blueprint import Blueprint
-from ..model.endpoints import Origin
+from ..model.endpoints import PIPE, Origin
 
 
 class Target(NamedTuple):
@@ -59,58 +59,60 @@ def make_jobs(
 ) -> dict[Path, Job]:
     """`is_ours` says whether a file is an earlier run's output, and so no input of this one."""
     jobs = _apart(blueprint, files, targets)
-    inputs = {_identity(file): file for file in files}
-    overwritten = [
-        (path, inputs[_identity(path)], file)
-        for file, job in jobs.items()
-        for path in job.paths.values()
-        if _identity(path) in inputs
-    ]
-    for path, victim, source in overwritten:
-        if _identity(victim) == _identity(source) or not is_ours(victim):
-            alias = "" if path == victim else f" ({victim})"
-            raise UsageError(
-                f"{path} is an input{alias}, and is never overwritten. Choose another -o."
-            )
-    for _, victim, _ in overwritten:
-        jobs.pop(victim, None)
-    return jobs
+    values = [value for step in blueprint.steps.values() for value in step.parameters.values()]
+    read = [*(value for value in values if isinstance(value, Path)), *files]
+    inputs = {_identity(file): file for file in read}
+    leftovers = []
+    for file, job in jobs.items():
+        for path in (job.paths | job.gathered).values():
+            if (victim := inputs.get(_identity(path))) is None:
+                continue
+            if _identity(victim) == _identity(file) or victim not in jobs or not is_ours(victim):
+                alias = "" if path == victim else f" ({victim})"
+                raise UsageError(
+                    f"{path} is an input{alias}, and is never overwritten. Choose another -o."
+                )
+            leftovers.append(victim)
+    return {file: job for file, job in jobs.items() if file not in leftovers}
 
 
 def _apart(
     blueprint: Blueprint, files: Sequence[Path], targets: Mapping[str, Target]
 ) -> dict[Path, Job]:
     """Lengthen the stems of inputs whose outputs would meet, until none do."""
-    if len(files) > 1 and (lone := [t.path for t in targets.values() if not t.is_folder]):
-        raise UsageError(f"{len(files)} inputs cannot all go to {lone[0]}. Name a folder: -o out/")
+    shared = {name for name in targets if blueprint.steps[name].node.gathers}
+    for name, target in targets.items():
+        if len(files) > 1 and not target.is_folder and name not in shared:
+            raise UsageError(
+                f"{len(files)} inputs cannot all go to {target.path}. Name a folder: -o out/"
+            )
     jobs: dict[Path, Job] = {}
     clashing = list(files)
     for attempt in count():
         for number, file in enumerate(clashing, 1):
             stem = _stem(file, attempt, number)
-            places = {name: target.destination(stem, name) for name, target in targets.items()}
-            jobs[file] = Job(blueprint, Origin(file), places)
+            places = {
+                name: target.destination(blueprint.name if name in shared else stem, name)
+                for name, target in targets.items()
+            }
+            jobs[file] = job = Job(blueprint, Origin(file), places)
+            names = [_name(path) for path in (job.paths | job.gathered).values()]
+            if len(set(names)) < len(names):
+                raise UsageError("two outputs would go to one file. Give each a name of its own.")
         uses = Counter(_name(path) for job in jobs.values() for path in job.paths.values())
         clashing = [
             f for f, job in jobs.items() if any(uses[_name(p)] > 1 for p in job.paths.values())
         ]
         if not clashing:
             break
-        names = [_name(path) for path in jobs[clashing[0]].paths.values()]
-        if len(set(names)) < len(names):
-            raise UsageError("two outputs would go to one file. Give each a name of its own.")
     return jobs
 
 
 def _stem(file: Path, attempt: int, number: int) -> str:
     """scan, then 2019_scan, 2019_scan_tif and 2019_scan_tif_1."""
-    parts = [
-        file.absolute().parent.name,
-        file.stem,
-        file.suffix[1:],
-        str(number + max(0, attempt - 3)),
-    ]
-    return "_".join(filter(None, parts[: attempt + 1])) if attempt else file.stem
+    stem = "stdin" if file == PIPE else file.stem
+    parts = [file.absolute().parent.name, stem, file.suffix[1:], str(number + max(0, attempt - 3))]
+    return "_".join(filter(None, parts[: attempt + 1])) if attempt else stem
 
 
 def _name(path: Path) -> str:

@@ -1,7 +1,7 @@
 import json
 import os
 import sys
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,9 +10,13 @@ import typer
 from ..cache.receipts import Receipts
 from ..cache.store import Store
 from ..engine.batch import Batch
+from ..engine.cluster import connect
 from ..engine.executors import Threads, usable_cores
+from ..engine.resources import Resources
 from ..engine.tally import Count
+from ..errors import UsageError
 from ..graph.blueprint import Blueprint
+from ..model.endpoints import PIPE
 from .console import progress, say
 from .inputs import expand
 from .options import Assignments, GraphName, NodePaths, blueprint_of
@@ -24,9 +28,11 @@ INTERRUPTED = 130  # the shell's code for Ctrl-C
 def run(
     graph: GraphName,
     inputs: Annotated[
-        list[str],
-        typer.Argument(metavar="INPUT...", help="Pictures, folders, globs, or @FILE for a list."),
-    ],
+        list[str] | None,
+        typer.Argument(
+            metavar="INPUT...", help="Pictures, clips, folders, globs, @LIST, or - for Y4M."
+        ),
+    ] = None,
     outputs: Annotated[
         list[str] | None,
         typer.Option(
@@ -48,27 +54,40 @@ def run(
     no_cache: Annotated[
         bool, typer.Option("--no-cache", help="Compute everything, and store nothing.")
     ] = False,
+    dask: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ADDRESS", help="Compute on this Dask scheduler's workers, or on `local` ones."
+        ),
+    ] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print the outputs, and each node's tiles and time.")
     ] = False,
 ) -> None:
-    """Run a graph on pictures."""
+    """Run a graph on pictures or video."""
     try:
         blueprint = blueprint_of(graph, assignments, nodes)
         targets = read_targets(outputs or (), blueprint.outputs)
-        store = None if no_cache else Store.usual()
-        jobs = make_jobs(blueprint, expand(inputs), targets, Receipts(Store.usual()).is_ours)
-        with (
-            closing(Threads(workers or usable_cores())) as executor,
-            progress(blueprint.name) as tell,
-        ):
-            batch = Batch(executor, tile, store)
-            batch.run(jobs, tell)
+        if sum(target.path == PIPE for target in targets.values()) + as_json > 1:
+            raise UsageError("standard output can take one output or --json, and not more.")
+        if inputs and not blueprint.takes_input:
+            raise UsageError(f"{blueprint.name} makes its own picture. Leave out the INPUT.")
+        files = expand(inputs or ()) if blueprint.takes_input else [Path(f"{blueprint.name}.made")]
+        jobs = make_jobs(blueprint, files, targets, Receipts(Store.usual()).is_ours)
+        with ExitStack() as cleanup:
+            resources = Resources(
+                cleanup.enter_context(closing(Threads(workers or usable_cores()))),
+                tile,
+                cluster=cleanup.enter_context(connect(dask, workers, blueprint)) if dask else None,
+                progress=cleanup.enter_context(progress(blueprint.name)),
+            )
+            batch = Batch(resources, None if no_cache else Store.usual())
+            batch.run(jobs)
     except KeyboardInterrupt:
         say("Stopped. No output was left half-written.")
         sys.stdout.flush()
         os._exit(INTERRUPTED)  # an orderly exit would wait for workers that are deep in a kernel
-    single = [Path(argument) for argument in inputs] == list(jobs) and len(jobs) == 1
+    single = len(files) == 1 and all(Path(argument) == files[0] for argument in inputs or ())
     if as_json:
         print(json.dumps(_as_json(blueprint, batch, single)))
     _sum_up(batch, single)
@@ -82,7 +101,9 @@ def _as_json(blueprint: Blueprint, batch: Batch, single: bool) -> dict[str, Any]
     }
     return {
         "outputs": next(iter(outputs.values()), {}) if single else outputs,
-        "nodes": {name: vars(batch.tally.counts.get(name, Count())) for name in blueprint.steps},
+        "nodes": {
+            name: vars(batch.resources.tally.counts.get(name, Count())) for name in blueprint.steps
+        },
         "skipped": [str(file) for file in batch.skipped],
         "failed": {str(file): message for file, message in batch.failed.items()},
     }
@@ -90,7 +111,7 @@ def _as_json(blueprint: Blueprint, batch: Batch, single: bool) -> dict[str, Any]
 
 def _sum_up(batch: Batch, single: bool) -> None:
     if single:
-        for paths in batch.outputs.values():
+        for paths in filter(None, batch.outputs.values()):
             say(
                 ("Up to date: " if batch.skipped else "Wrote ")
                 + ", ".join(map(str, paths.values()))

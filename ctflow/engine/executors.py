@@ -44,6 +44,17 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
+class Inline:
+    """Runs each job in the calling thread."""
+
+    workers = 1
+
+    def map(
+        self, function: Callable[[Job], Done], jobs: Iterable[Job]
+    ) -> Generator[Done, None, None]:
+        yield from map(function, jobs)
+
+
 class Threads:
     """A pool of threads. The calling thread only waits, so Ctrl-C reaches it at once."""
 

@@ -2,20 +2,23 @@
 
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ..cache.code import refresh_compiled
 from ..cache.keys import Keys
-from ..cache.memo import Memo
-from ..errors import UsageError, suggest
+from ..errors import CutShortError, DataError, UsageError, suggest
 from ..files import check_writable, staged, writing
 from ..graph.blueprint import Blueprint, Step
-from ..model.endpoints import Layer, Origin, Picture, Writer
+from ..model.endpoints import Gatherer, Layer, Origin, Picture, Writer
 from ..model.ports import Kind
 from .executors import serial_libraries
-from .frame_run import FrameRun, Resources
+from .reel import Done, Reel
+from .resources import Resources
+from .resume import clear_up, take_up
+from .takes import in_context
+from .tally import Tally
 from .task import blaming
 
 
@@ -33,38 +36,20 @@ class Job:
     def __init__(
         self, blueprint: Blueprint, origin: Origin, destinations: Mapping[str, Destination]
     ) -> None:
-        self.blueprint, self.origin = blueprint, origin
-        self.writers = {name: self._writer(name, where) for name, where in destinations.items()}
+        self.blueprint, self.origin, self.destinations = blueprint, origin, destinations
+        self.paths: dict[str, Path] = {}
+        """The files that are this input's own."""
+        self.gathered: dict[str, Path] = {}
+        """The files that it shares with the rest of its batch."""
+        for name in destinations:
+            if (writer := self.writer(name)).path:
+                (self.gathered if isinstance(writer, Gatherer) else self.paths)[name] = writer.path
 
-    @property
-    def paths(self) -> dict[str, Path]:
-        return {name: writer.path for name, writer in self.writers.items() if writer.path}
-
-    def frames(self, resources: Resources, keys: Keys | None) -> Iterator[dict[str, Any]]:
-        """Each frame's results. The files appear, all together, after the last."""
-        for path in self.paths.values():
-            check_writable(path)
-        for step in self.blueprint.steps.values():
-            refresh_compiled(step.node)
-        with ExitStack() as cleanup:
-            for writer in self.writers.values():
-                cleanup.callback(writer.close)
-            pictures = cleanup.enter_context(closing(self._pictures(resources)))
-            for number, picture in enumerate(pictures):
-                with serial_libraries(), closing(Memo(keys, picture.frame, number)) as memo:
-                    results = self._frame(picture, resources, memo)
-                yield results
-            with staged(list(self.paths.values())) as scratches:
-                for (name, path), scratch in zip(self.paths.items(), scratches, strict=True):
-                    with self._working(self.blueprint.steps[name], resources), writing(path):
-                        self.writers[name].save(scratch)
-
-    def _writer(self, name: str, where: Destination) -> Writer:
-        blueprint = self.blueprint
+    def writer(self, name: str) -> Writer:
+        blueprint, where = self.blueprint, self.destinations[name]
         if name not in blueprint.outputs:
-            raise UsageError(
-                f"the graph has no output '{name}'. {suggest(name, blueprint.outputs)}"
-            )
+            mend = suggest(name, blueprint.outputs)
+            raise UsageError(f"the graph has no output '{name}'. {mend}")
         step, wire = blueprint.steps[name], blueprint.feed(name)
         record = blueprint.port(wire).kind is Kind.SUMMARY
         layer = Layer(name, self.origin, wire in blueprint.signed, record, where.path, where.stem)
@@ -74,14 +59,58 @@ class Job:
                 raise TypeError(f"a sink returns a Writer, not {type(writer).__name__}")
         return writer
 
-    def _pictures(self, resources: Resources) -> Generator[Picture, None, None]:
+    def portable(self) -> "Job":
+        """The same job for a process with another working folder."""
+
+        def absolute(fields: Mapping[str, Any]) -> dict[str, Any]:
+            return {k: v.absolute() if isinstance(v, Path) else v for k, v in fields.items()}
+
+        steps = self.blueprint.steps.items()
+        moved = {name: replace(step, parameters=absolute(step.parameters)) for name, step in steps}
+        places = {name: Destination(**absolute(vars(d))) for name, d in self.destinations.items()}
+        return Job(
+            replace(self.blueprint, steps=moved), Origin(**absolute(vars(self.origin))), places
+        )
+
+    def frames(self, resources: Resources, keys: Keys | None) -> Iterator[dict[str, Any]]:
+        """Each frame's results. The files appear, all together, after the last."""
+        for path in (self.paths | self.gathered).values():
+            check_writable(path)
+        for step in self.blueprint.steps.values():
+            refresh_compiled(step.node)
+        writers = {name: self.writer(name) for name in self.destinations}
+        wanted = dict.fromkeys(map(self.blueprint.feed, writers))
+        with ExitStack() as cleanup:
+            for writer in writers.values():
+                cleanup.callback(writer.close)
+            start = 0
+            if any(writer.resumable for writer in writers.values()):
+                start = take_up(writers, keys or Keys(self.blueprint, self.origin, None))
+            pictures = cleanup.enter_context(closing(self._pictures(resources.tally)))
+            frames = in_context(self.blueprint, pictures, start)
+            reel = Reel(self.blueprint, wanted, resources, keys)
+            written, broken = start, None
+            try:
+                for done in cleanup.enter_context(closing(reel.play(frames))):
+                    yield self._write(done, writers, resources.tally)
+                    written += 1
+            except CutShortError as fault:
+                broken = fault
+            if not written:
+                raise broken or DataError(f"{self.blueprint.source} found no frames.")
+            self._save(writers, resources.tally)
+        clear_up(writers)
+        if broken:
+            raise broken
+
+    def _pictures(self, tally: Tally) -> Generator[Picture, None, None]:
         step = self.blueprint.source
         with blaming(step):
             origin = dict.fromkeys(step.node.contexts, self.origin)
             pictures = iter(step.node.function(**origin, **step.parameters))
         try:
             while True:
-                with self._working(step, resources):
+                with _working(step, tally):
                     picture = next(pictures, None)
                 if picture is None:
                     return
@@ -89,26 +118,31 @@ class Job:
         finally:
             getattr(pictures, "close", lambda: None)()
 
-    def _frame(self, picture: Picture, resources: Resources, memo: Memo) -> dict[str, Any]:
+    def _write(self, done: Done, writers: Mapping[str, Writer], tally: Tally) -> dict[str, Any]:
         steps, results = self.blueprint.steps, {}
-        feeds = {name: self.blueprint.feed(name) for name in self.writers}
-        for name, writer in self.writers.items():
-            with self._working(steps[name], resources):
-                writer.begin(picture)
-        run = FrameRun(self.blueprint, picture, resources, memo)
-        for wire, region, value in run.results(dict.fromkeys(feeds.values())):
-            for name in (name for name, feed in feeds.items() if feed == wire):
-                with self._working(steps[name], resources):
-                    self.writers[name].write(region, value)
-                resources.tally.counts[name].cached += wire.node in run.recalled
-                resources.tally.counts[name].computed += wire.node not in run.recalled
-        for name, writer in self.writers.items():
-            with self._working(steps[name], resources):
+        for name, writer in writers.items():
+            with _working(steps[name], tally):
+                writer.begin(done.take.picture)
+        with serial_libraries():
+            for wire, region, value in done.pieces:
+                for name in (name for name in writers if self.blueprint.feed(name) == wire):
+                    with _working(steps[name], tally):
+                        writers[name].write(region, value)
+                    tally.counts[name].cached += wire.node in done.recalled
+                    tally.counts[name].computed += wire.node not in done.recalled
+        for name, writer in writers.items():
+            with _working(steps[name], tally):
                 results[name] = writer.end()
         return results
 
-    @staticmethod
-    @contextmanager
-    def _working(step: Step, resources: Resources) -> Iterator[None]:
-        with blaming(step), resources.tally.timing(step.id):
-            yield
+    def _save(self, writers: Mapping[str, Writer], tally: Tally) -> None:
+        with staged(list(self.paths.values())) as scratches:
+            for (name, path), scratch in zip(self.paths.items(), scratches, strict=True):
+                with _working(self.blueprint.steps[name], tally), writing(path):
+                    writers[name].save(scratch)
+
+
+@contextmanager
+def _working(step: Step, tally: Tally) -> Iterator[None]:
+    with blaming(step), tally.timing(step.id):
+        yield

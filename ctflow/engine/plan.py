@@ -53,13 +53,15 @@ def plan(
             kept.add(step.id)
         if step.id in kept or node.access in (Access.REDUCING, Access.WHOLE_FRAME):
             passes = {step.id}
-        if node.surveys or step.id in passes:
+        if node.surveys or step.windowed or step.id in passes:
             weights[step.id] = 1
         for name in passes:
             weights[name] += Kind.SUMMARY is not node.outputs[min(asked).port].kind
         surveyed = {name for survey in node.surveys.values() for name in arguments_of(survey)}
         for name, wire in step.wires.items():
-            readers[wire] |= passes | ({step.id} if name in surveyed else set())
+            readers[wire] |= {step.id} if name in step.windowed else passes
+            if name in surveyed:
+                readers[wire].add(step.id)
             in_batches = name in node.inputs and node.inputs[name].delivery is Delivery.BATCHES
             if node.margin or node.grid or in_batches:
                 overlapped.add(wire.node)

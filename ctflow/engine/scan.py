@@ -1,20 +1,18 @@
 """What a reducing node or a survey reads the whole frame through."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..graph.blueprint import Step, Wire
 from ..model.geometry import Region, Tile
 from ..model.patches import Grid, Patches, PerPatch
-from ..model.ports import Kind
+from ..model.ports import Kind, Port
 from ..model.values import Image, Scan
+from .passes import Passes
 from .sweep import Sweep, TileRun
 from .task import blaming
-
-if TYPE_CHECKING:
-    from .frame_run import FrameRun
 
 Part = TypeVar("Part")
 
@@ -22,45 +20,49 @@ CALL_PIXELS = 10_000  # a call to a node costs about as much as this many pixels
 
 
 class FrameScan(Scan[Any]):
-    def __init__(self, run: "FrameRun", reader: Step, wire: Wire) -> None:
-        self.frame = run.frame
-        self._run, self._reader, self._wire = run, reader, wire
+    def __init__(self, passes: Passes, reader: Step, wire: Wire, port: Port) -> None:
+        self.frame = passes.frame
+        self._passes, self._reader, self._wire, self._port = passes, reader, wire, port
 
     def map(
         self, function: Callable[..., Part], *others: Scan[Image], margin: int = 0
     ) -> Iterator[Part]:
         frame = self.frame
-        tiles = [Tile(frame, core.grown(margin) & frame.region, core) for core in self._run.tiles]
-        return self._apply(function, others, tiles)
+        tiles = [
+            Tile(frame, core.grown(margin) & frame.region, core) for core in self._passes.tiles
+        ]
+        return self._passes.anywhere(*self._applied(function, others), tiles)
 
     def crops(
         self, regions: Sequence[Region], function: Callable[..., Part], *others: Scan[Image]
     ) -> Iterator[Part]:
         inside = [region & self.frame.region for region in regions]
-        return self._apply(function, others, [Tile(self.frame, crop, crop) for crop in inside])
+        wires, apply = self._applied(function, others)
+        jobs = [(crop, Tile(self.frame, crop, crop)) for crop in inside]
+        return self._passes.here(self._passes.sweep(wires), apply, jobs)
 
     @property
     def grid(self) -> Grid:
         self._expect(Kind.PER_PATCH, "`grid` and `sample` are for per-patch values")
-        grid = self._run.tasks[self._wire.node].grid
+        grid = self._passes.tasks[self._wire.node].grid
         assert grid
         return grid
 
     def sample(self, count: int, *, stride: int | None = None, seed: int = 0) -> Any:
         patches = Grid(self.grid.size, stride or self.grid.stride).sample(count, self.frame, seed)
-        wire, sweep = self._wire, self._run.sweep([self._wire])
+        wire, sweep = self._wire, self._passes.sweep([self._wire])
 
         def gather(run: TileRun, group: Patches) -> list[PerPatch]:
             parts = group.batches(1) if _sparse(sweep, wire, group) else [group]
             return [batch for part in parts for batch in run.per_patch(wire, part)]
 
-        groups = [(group.region, group) for group in _by_tile(patches, self._run.tiles)]
-        batches = [batch for part in self._run.over(sweep, gather, groups) for batch in part]
+        groups = [(group.region, group) for group in _by_tile(patches, self._passes.tiles)]
+        batches = [batch for part in self._passes.here(sweep, gather, groups) for batch in part]
         return batches[0].join(batches)
 
-    def _apply(
-        self, function: Callable[..., Part], others: Sequence[Scan[Image]], tiles: Sequence[Tile]
-    ) -> Iterator[Part]:
+    def _applied(
+        self, function: Callable[..., Part], others: Sequence[Scan[Image]]
+    ) -> tuple[list[Wire], Callable[[TileRun, Tile], Part]]:
         scans = [scan for scan in (self, *others) if isinstance(scan, FrameScan)]
         if len(scans) <= len(others):
             raise TypeError("the other pictures of `map` and `crops` must be inputs of type Scan")
@@ -73,11 +75,11 @@ class FrameScan(Scan[Any]):
             with blaming(reader, tile.core), run.tally.timing(reader.id):
                 return function(*pictures, tile)
 
-        return self._run.over(self._run.sweep(wires), apply, [(tile.core, tile) for tile in tiles])
+        return wires, apply
 
     def _expect(self, kind: Kind, rule: str) -> None:
-        if (port := self._run.blueprint.port(self._wire)).kind is not kind:
-            raise TypeError(f"{rule}, and this is a Scan[{port}]")
+        if self._port.kind is not kind:
+            raise TypeError(f"{rule}, and this is a Scan[{self._port}]")
 
 
 def _by_tile(patches: Patches, tiles: Sequence[Region]) -> list[Patches]:

@@ -13,13 +13,11 @@ from ..model.declaration import Access
 from ..model.geometry import Frame, Region, Tile
 from ..model.patches import Patches, PerPatch
 from ..model.ports import Kind
-from ..model.values import Image
+from ..model.values import Image, Window
 from .tally import Tally
-from .task import Task, frozen
+from .task import Reader, Task, frozen
 
 BATCH_PIXELS = 128 * 32 * 32  # so that a batch's spectra are still in cache at the next node
-
-Reader = Callable[[Region], Image]
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +133,8 @@ class TileRun:
         }
         for name, wire in task.wires(Kind.PER_PATCH).items():
             inputs[name] = _Batches(self._stream, wire, visit.batches)
+        for name, (readers, centre) in task.windows.items():
+            inputs[name] = Window([frozen(read(tile.region)) for read in readers], centre)
         for wire, pixels in task.call(inputs, tile, self.tile, self.tally).items():
             self._held[wire] = tile.region, pixels
         self.tally.counts[task.step.id].computed = 1

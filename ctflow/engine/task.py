@@ -1,9 +1,9 @@
 """Calls a node's function, holds the result to its declaration, and names the node in a fault."""
 
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,8 @@ from ..model.ports import Kind, Port
 from ..model.values import Image
 from .executors import stop_if_abandoned
 from .tally import Tally
+
+Reader = Callable[[Region], Image]
 
 
 @contextmanager
@@ -52,16 +54,23 @@ class Task:
     step: Step
     frame: Frame
     arguments: Mapping[str, Any]
-    margins: Mapping[str, int] = field(default_factory=dict)
+    margins: Mapping[str, int]
+    windows: Mapping[str, tuple[Sequence[Reader], int]]
+    """For each `Window` input: its frames, and this one's place among them."""
     grid: Grid | None = None
     """The grid of the patches that it gives or takes."""
+
+    @property
+    def streamed(self) -> dict[str, Wire]:
+        """The wires whose values come with each tile."""
+        return self.wires(Kind.PICTURE) | self.wires(Kind.PER_PATCH)
 
     def wires(self, kind: Kind) -> dict[str, Wire]:
         inputs = self.step.node.inputs
         return {
             name: wire
             for name, wire in self.step.wires.items()
-            if name in inputs and inputs[name].kind is kind
+            if name in inputs and inputs[name].kind is kind and name not in self.windows
         }
 
     def call(

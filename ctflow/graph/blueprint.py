@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from ..model.declaration import Access, Node
-from ..model.ports import Kind, Port
+from ..model.declaration import Access, Node, call_with
+from ..model.ports import Delivery, Kind, Port
 
 
 class Wire(NamedTuple):
@@ -32,6 +32,19 @@ class Step:
     @property
     def outputs(self) -> dict[Wire, Port]:
         return {Wire(self.id, name): port for name, port in self.node.outputs.items()}
+
+    @property
+    def windowed(self) -> dict[str, Wire]:
+        """The wires that it sees over several frames."""
+        ports = self.node.inputs.items()
+        names = [name for name, port in ports if port.delivery is Delivery.WINDOW]
+        return {name: self.wires[name] for name in names if name in self.wires}
+
+    @property
+    def radius(self) -> int:
+        """How many frames before and after the current one it sees."""
+        window = self.node.window
+        return call_with(window, self.parameters) if callable(window) else window
 
     def __str__(self) -> str:
         return f"node '{self.id}' ({self.node.name})"
@@ -57,6 +70,28 @@ class Blueprint:
     """Those that some output needs, each after the ones that feed it."""
     outputs: tuple[str, ...]
     """The ids of the sinks, in the file's order."""
+    hold: int = 0
+    """For at most how many frames a summary is used before it is made again. 0 means for one."""
+
+    @cached_property
+    def reach(self) -> int:
+        """How many frames away the windows see, one through another."""
+        reaches: dict[str, int] = {}
+        for name, step in self.steps.items():
+            reaches[name] = step.radius + max(
+                (reaches[w.node] for w in step.wires.values()), default=0
+            )
+        return max(reaches.values())
+
+    @property
+    def carries(self) -> bool:
+        """Whether a frame's result can depend on other frames."""
+        return bool(self.hold or self.reach)
+
+    @property
+    def takes_input(self) -> bool:
+        """False if the source makes its own picture."""
+        return bool(self.source.node.contexts)
 
     @cached_property
     def dag(self) -> "nx.DiGraph[str]":

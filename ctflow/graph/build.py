@@ -2,17 +2,17 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import networkx as nx
 
 from ..errors import UsageError, suggest
 from ..model.declaration import Access, Node, arguments_of, call_with
-from ..model.parameters import Parameter
+from ..model.parameters import Parameter, Range
 from ..model.ports import Kind, Port
 from .blueprint import Blueprint, Step, dag_of
 from .document import Item
-from .draft import read_draft
+from .draft import Draft, read_draft
 from .library import find_graph
 from .scope import Scope
 
@@ -50,7 +50,18 @@ def build(graph: str | Path, overrides: Mapping[str, Item]) -> Blueprint:
         params={name: item.plain() for name, item in draft.params.items()},
         steps={name: steps[name] for name in order if name in needed},
         outputs=tuple(top.sinks),
+        hold=_hold(draft),
     )
+
+
+def _hold(draft: Draft) -> int:
+    if draft.hold is None:
+        return 0
+    item = draft.expand(draft.hold)
+    try:
+        return Parameter(Annotated[int, Range(0)], 0).check(item.plain())
+    except ValueError as fault:
+        raise item.fault(f"'hold', a number of frames, {fault}") from None
 
 
 class _Use:
@@ -128,6 +139,8 @@ class _Use:
             return
         margin, grid = self.node.margin, self.node.grid
         try:
+            if callable(window := self.node.window) and set(arguments_of(window)) - set(parameters):
+                raise ValueError("its window cannot come from another node. Set it under `with`.")
             if not callable(margin) or set(arguments_of(margin)) <= set(parameters):
                 self.node.margins(parameters)
             if grid and set(arguments_of(grid)) <= set(parameters):

@@ -36,6 +36,7 @@ class NodeDraft:
 class Draft:
     place: str
     doc: str = ""
+    hold: Item | None = None
     params: dict[str, Item] = field(default_factory=dict)
     nodes: dict[str, NodeDraft] = field(default_factory=dict)
 
@@ -88,7 +89,7 @@ def locate(reference: Item, within: tuple[Path, ...]) -> Path:
 
 def read_draft(path: Path, within: tuple[Path, ...] = ()) -> Draft:
     document = read_document(path)
-    top = _mapping(document, "a graph", ("version", "doc", "extends", "params", "nodes"))
+    top = _mapping(document, "a graph", ("version", "doc", "extends", "params", "hold", "nodes"))
     if (version := top.get("version")) and version.text not in (str(VERSION), f"{VERSION}.0"):
         raise version.fault(
             f"this ctflow reads version {VERSION}, not {version.plain()!r}. "
@@ -101,6 +102,7 @@ def read_draft(path: Path, within: tuple[Path, ...] = ()) -> Draft:
         draft.place = document.place
     if "doc" in top:
         draft.doc = str(_name(top["doc"], "doc").text).strip()
+    draft.hold = top.get("hold", draft.hold)
     draft.params |= _named(top.get("params"), "params")
     for name, item in _named(top.get("nodes"), "nodes").items():
         _read_node(draft, name, item)

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any, TypeVar, get_args, get_type_hints
 
 from ..errors import UsageError, suggest
-from .endpoints import Origin
+from .endpoints import Gatherer, Origin
 from .geometry import Frame, Tile
 from .parameters import Parameter
 from .patches import Grid, Patches
@@ -56,8 +56,11 @@ class Node:
     """The arguments that the engine fills, by their type."""
     surveys: Mapping[str, Callable[..., Any]]
     returns_tuple: bool
+    gathers: bool
+    """Whether it is a sink that makes one file for a whole batch."""
     margin: Margin | Callable[..., Margin]
     grid: Callable[..., Grid] | None
+    window: int | Callable[..., int]
     whole_frame: float
     keep: bool
     declared_at: float = field(default_factory=time.time)
@@ -75,6 +78,11 @@ class Node:
         kind = next(iter(self.outputs.values())).kind
         streamed = {Kind.PICTURE: Access.LOCAL, Kind.PER_PATCH: Access.PER_PATCH}
         return streamed.get(kind, Access.REDUCING)
+
+    @property
+    def manner(self) -> str:
+        """Its access, in the manual's words."""
+        return "temporal" if self.window else self.access.value
 
     def margins(self, values: Mapping[str, Any]) -> dict[str, int]:
         """The margin of each picture input, given the parameters and summaries."""
@@ -95,6 +103,7 @@ def node(
     role: Role | None = None,
     margin: Margin | Callable[..., Margin] = 0,
     grid: Callable[..., Grid] | None = None,
+    window: int | Callable[..., int] = 0,
     whole_frame: bool | float = False,
     keep: bool = True,
 ) -> Callable[[Function], Function]:
@@ -110,6 +119,8 @@ def node(
             pixels, or a function that gives either from the parameters and summaries it names.
         grid: For a node that cuts pictures into patches, a function of the same sort that gives
             their `Grid`.
+        window: For a temporal node, how many frames before and after this one its `Window` inputs
+            show, or a function that gives this from the parameters it names.
         whole_frame: True if it needs all of the frame at once, or else the number of float32
             copies of the frame that it works with.
         keep: False if its pictures are quicker to compute again than to store.
@@ -125,6 +136,7 @@ def node(
                 **_read_signature(function, role),
                 margin=margin,
                 grid=grid,
+                window=window,
                 whole_frame=float(whole_frame),
                 keep=keep,
             )
@@ -178,6 +190,7 @@ def _read_signature(function: Callable[..., Any], role: Role | None) -> dict[str
         "contexts": contexts,
         "surveys": surveys,
         "returns_tuple": hasattr(hints["return"], "_fields"),
+        "gathers": inspect.isclass(hints["return"]) and issubclass(hints["return"], Gatherer),
     }
 
 
@@ -200,6 +213,8 @@ def _check_names(found: Node) -> None:
     summaries = [name for name, port in found.inputs.items() if port.kind is Kind.SUMMARY]
     settled = [*found.parameters, *summaries, *found.surveys, "frame"]
     asking += [(rule, settled) for rule in (found.margin, found.grid) if callable(rule)]
+    if callable(found.window):
+        asking.append((found.window, list(found.parameters)))
     for function, offered in asking:
         for name in arguments_of(function):
             if name not in offered:
@@ -236,6 +251,9 @@ def _check_access(found: Node) -> None:
         raise ValueError("its outputs must be all pictures, all per patch or all summaries.")
     if found.margin and access is not Access.LOCAL:
         raise ValueError(f"only a local node has a margin, and this is {access.value}. Remove it.")
+    windowed = any(port.delivery is Delivery.WINDOW for port in found.inputs.values())
+    if windowed != bool(found.window):
+        raise ValueError("a temporal node has both `window=` and an input of type Window.")
     if access is Access.SINK and len(found.inputs) != 1:
         raise ValueError("a sink takes one input, as in `image: Layer`.")
     for name, port in found.inputs.items():
@@ -256,6 +274,8 @@ def _misdelivered(port: Port, access: Access) -> str | None:
         wanted, mend = Delivery.LAYER, "Write Layer."
     elif port.kind is Kind.PER_PATCH and access is not Access.PER_PATCH:
         wanted, mend = Delivery.BATCHES, f"Write Iterable[{port}]."
+    elif access is Access.LOCAL and port.delivery is Delivery.WINDOW:
+        return None
     else:
         wanted, mend = Delivery.DIRECT, f"Write {port}; a Survey can scan the frame."
     return None if port.delivery is wanted else mend

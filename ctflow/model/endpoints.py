@@ -63,7 +63,8 @@ class Writer(ABC):
     """What a sink returns. It touches no file before `begin`.
 
     For each frame it gets `begin`, a `write` for each tile, and `end`. After the last frame it gets
-    `save` if it has a path. It always gets `close`, also when a run fails or is stopped. The calls come one at a time.
+    `save` if it has a path. It always gets `close`, also when a run fails or is stopped.
+    The calls come one at a time.
     """
 
     path: Path | None = None

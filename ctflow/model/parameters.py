@@ -74,6 +74,9 @@ class Parameter:
             message += " " + suggest(value, map(str, get_args(self.annotation)))
         raise ValueError(message)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Parameter, (self.annotation, self.default)
+
     def __str__(self) -> str:
         return _describe(self.annotation)
 

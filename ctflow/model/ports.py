@@ -9,7 +9,7 @@ from typing import Annotated, Any, Union, get_args, get_origin
 from .endpoints import Layer
 from .patches import PerPatch
 from .spectral import Law
-from .values import PictureMark, Scan
+from .values import PictureMark, Scan, Window
 
 
 class Kind(Enum):
@@ -26,6 +26,7 @@ class Delivery(Enum):
     DIRECT = auto()
     BATCHES = auto()  # Iterable[X]: every batch of patches that touches the tile
     SCAN = auto()  # Scan[X]: the whole frame, on request
+    WINDOW = auto()  # Window: the tile in this frame and its neighbours
     LAYER = auto()  # Layer: described to a sink, then handed to its writer
 
 
@@ -63,6 +64,8 @@ def port_of(annotation: Any) -> Port:
         return _with(arguments[0], delivery=Delivery.SCAN)
     if origin is Iterable and port_of(arguments[0]).kind is Kind.PER_PATCH:
         return _with(arguments[0], delivery=Delivery.BATCHES)
+    if annotation is Window:
+        return Port(Kind.PICTURE, delivery=Delivery.WINDOW)
     if annotation is Layer:
         return Port(Kind.PICTURE, delivery=Delivery.LAYER)
     cls = origin or annotation

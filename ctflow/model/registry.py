@@ -41,6 +41,11 @@ def find_node(name: str) -> Node:
     return next(iter(found.values()))
 
 
+def is_installed(module: str) -> bool:
+    """Whether a module is part of an installed plug-in."""
+    return module.partition(".")[0] in _load_plugins()
+
+
 def load_nodes(path: Path) -> None:
     """Import a Python file, or all those in a folder, for the nodes that they declare."""
     if not path.is_dir() and not (path.is_file() and path.suffix == ".py"):
@@ -102,9 +107,12 @@ def _place(fault: Exception, file: Path) -> str:
 
 
 @cache
-def _load_plugins() -> None:
-    for plugin in entry_points(group="ctflow.nodes"):
+def _load_plugins() -> set[str]:
+    """Returns their top-level packages."""
+    plugins = entry_points(group="ctflow.nodes")
+    for plugin in plugins:
         _import_tree(plugin.module, plugin.name)
+    return {plugin.module.partition(".")[0] for plugin in plugins}
 
 
 def _import_tree(name: str, plugin: str) -> None:

@@ -18,6 +18,9 @@ class Role:
     inputs: Mapping[str, Port]
     outputs: Mapping[str, Port]
 
+    def __reduce__(self) -> str:
+        return self.name  # in another process it is that process's role of this name
+
 
 def _role(name: str, inputs: Mapping[str, Any], outputs: Mapping[str, Any]) -> Role:
     return Role(

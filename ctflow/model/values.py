@@ -39,6 +39,21 @@ class Split(NamedTuple):
     texture: Signed
 
 
+class Window(NamedTuple):
+    """A tile of several frames in a row: the input of a temporal node.
+
+    There are fewer of them next to a scene cut and at a clip's ends; a still picture has only one.
+    """
+
+    frames: Sequence[Image]
+    centre: int
+    """The place among them of the frame that is being computed."""
+
+    @property
+    def now(self) -> Image:
+        return self.frames[self.centre]
+
+
 class Scan(ABC, Generic[T]):
     """An input over the whole frame, read piece by piece. Asking for one makes a node reducing.
 

@@ -22,7 +22,7 @@ def describe_node(node: Node) -> str:
         for name, parameter in node.parameters.items()
     ]
     return _sections(
-        f"{node.name} ({role}{node.access.value})",
+        f"{node.name} ({role}{node.manner})",
         node.doc,
         table("Inputs", inputs),
         table("Outputs", outputs),

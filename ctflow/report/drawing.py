@@ -25,7 +25,7 @@ def as_text(blueprint: Blueprint) -> str:
     rows = []
     for step in blueprint.steps.values():
         wires = ", ".join(f"{port}: {_name(blueprint, wire)}" for port, wire in step.wires.items())
-        rows.append((step.id, step.node.name, step.node.access.value, wires and f"<- {wires}"))
+        rows.append((step.id, step.node.name, step.node.manner, wires and f"<- {wires}"))
     return table(blueprint.name, rows) + "\n"
 
 
@@ -81,7 +81,7 @@ def as_svg(blueprint: Blueprint) -> str:
         node, middle = steps[name].node, x + width / 2
         parts += [
             f'<rect x="{x}" y="{y}" width="{width}" height="{_HEIGHT}" rx="6" stroke="#555" '
-            f'fill="{_FILLS[node.access]}"><title>{node.access.value}</title></rect>',
+            f'fill="{_FILLS[node.access]}"><title>{node.manner}</title></rect>',
             f'<text x="{middle}" y="{y + 19}" font-weight="bold">{escape(name)}</text>',
             f'<text x="{middle}" y="{y + 35}">{escape(node.name)}</text>',
         ]

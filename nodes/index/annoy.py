@@ -1,5 +1,5 @@
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -41,12 +41,17 @@ class AnnoyForest(Index):
                 "index.annoy needs the annoy package. Run `pip install annoy`, or use index.exact."
             ) from None
         self.sample, self._features = sample, features
+        self._settings = trees, seed
         vectors = features(sample)
         self._forest = AnnoyIndex(vectors.shape[1], "euclidean")
         self._forest.set_seed(seed + 1)  # its generator must not start from zero
         for number, vector in enumerate(vectors.tolist()):
             self._forest.add_item(number, vector)
         self._forest.build(trees, n_jobs=1)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A forest cannot be pickled, so a cluster's worker grows the same one again."""
+        return AnnoyForest, (self.sample, self._features, *self._settings)
 
     def nearest(self, spectra: Spectra, count: int) -> tuple[Integers, Floats]:
         queries, count = self._features(spectra), min(count, len(self.sample.patches))

@@ -1,0 +1,166 @@
+"""The executor that runs jobs on the workers of a Dask cluster."""
+
+import asyncio
+import logging
+import pickle
+import sys
+import threading
+import warnings
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager
+from functools import cached_property, partial
+from typing import Any
+
+from ..cache.code import local_modules
+from ..errors import DataError, UsageError
+from ..graph.blueprint import Blueprint
+from ..model.registry import is_installed
+from .executors import Done, Job, serial_libraries, usable_cores
+
+PATIENCE = 5  # seconds for a scheduler to answer, and twice as many for it to have a worker
+
+
+@contextmanager
+def connect(address: str, workers: int | None, blueprint: Blueprint) -> Iterator["Cluster"]:
+    """`address` is a scheduler's, or `local` for one-thread worker processes on this machine."""
+    try:
+        import distributed
+    except ImportError:
+        raise UsageError("--dask needs Dask. Run `pip install distributed`.") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its faults reach us as exceptions
+    with ExitStack() as cleanup:
+        cleanup.enter_context(_travelling(blueprint))
+        cleanup.enter_context(warnings.catch_warnings())
+        warnings.filterwarnings("ignore", module="distributed")
+        target: Any = address
+        if address == "local":
+            local = partial(distributed.LocalCluster, host="127.0.0.1", dashboard_address=None)
+            size = {"n_workers": workers or usable_cores(), "threads_per_worker": 1}
+            target = cleanup.enter_context(local(**size, silence_logs=logging.CRITICAL))
+        try:
+            asyncio.run(_knock(getattr(target, "scheduler_address", address)))
+            client = distributed.Client(target, timeout=PATIENCE, set_as_default=False)
+        except (ValueError, TypeError) as fault:
+            raise UsageError(
+                f"--dask {address}: {fault}. Write tcp://HOST:PORT or local."
+            ) from None
+        except (OSError, MemoryError):  # another service's greeting reads as a huge length
+            raise DataError(f"no Dask scheduler answers at {address}.") from None
+        yield Cluster(cleanup.enter_context(client), address)
+
+
+async def _knock(address: str) -> None:
+    """A Client waits for ever on a port that takes the call and then says nothing."""
+    from distributed import Security, comm
+
+    options = Security().get_connection_args("client")
+    line = await asyncio.wait_for(comm.connect(address, PATIENCE, **options), PATIENCE)
+    await line.close()
+
+
+@contextmanager
+def _travelling(blueprint: Blueprint) -> Iterator[None]:
+    """Have the user's own modules sent with each job, since no worker can import them."""
+    import cloudpickle
+
+    homes = {step.node.function.__module__ for step in blueprint.steps.values()}
+    names = {name for home in homes if not is_installed(home) for name in local_modules(home)}
+    modules = [sys.modules[n] for n in names if n in sys.modules and not is_installed(n)]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        yield
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+class Cluster:
+    """Jobs go by way of the scheduler, which can then give a lost worker's to another."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._await_a_worker()
+        self.workers: int = sum(client.nthreads().values())
+
+    def map(
+        self, function: Callable[[Job], Done], jobs: Iterable[Job]
+    ) -> Generator[Done, None, None]:
+        import cloudpickle
+
+        submit = partial(self._client.submit, pure=False)
+        shared = submit(_Parcel, cloudpickle.dumps(function))  # reaches each worker once
+        queue: deque[Any] = deque()
+        try:
+            for job in jobs:
+                queue.append(submit(_work, shared, _Parcel(cloudpickle.dumps(job))))
+                if len(queue) >= 2 * self.workers:
+                    yield self._result(queue.popleft())
+            while queue:
+                yield self._result(queue.popleft())
+        finally:
+            for future in queue:
+                future.release()
+
+    def _result(self, future: Any) -> Any:
+        from distributed import KilledWorker
+
+        while True:
+            try:
+                result, messages = future.result(timeout=PATIENCE)
+            except TimeoutError:
+                self._await_a_worker()
+            except (KilledWorker, OSError, ImportError, CancelledError) as fault:
+                cause = f"{type(fault).__name__}: {fault}"
+                raise DataError(f"the cluster at {self._address} failed: {cause}") from fault
+            else:
+                for level, message in messages:
+                    logging.getLogger("ctflow").log(level, "%s", message)
+                return result
+
+    def _await_a_worker(self) -> None:
+        try:
+            self._client.wait_for_workers(1, timeout=2 * PATIENCE)
+        except OSError:
+            raise DataError(f"the Dask scheduler at {self._address} has no workers.") from None
+
+
+class _Parcel:
+    """Pickled bytes, which Dask passes on without looking into them."""
+
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+
+    @cached_property
+    def content(self) -> Any:
+        return pickle.loads(self.data)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Parcel, (pickle.PickleBuffer(self.data),)
+
+
+class _Messages(logging.Handler):
+    """Collects what the calling thread logs, for the user at the other end."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.said: list[tuple[int, str]] = []
+        self._thread = threading.get_ident()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self._thread:
+            self.said.append((record.levelno, record.getMessage()))
+
+
+def _work(function: _Parcel, job: _Parcel) -> tuple[Any, list[tuple[int, str]]]:
+    log, messages = logging.getLogger("ctflow"), _Messages()
+    log.setLevel(logging.INFO)
+    log.addHandler(messages)
+    try:
+        work = function.content  # loads the libraries that are then to be kept serial
+        with serial_libraries():
+            return work(pickle.loads(job.data)), messages.said
+    finally:
+        log.removeHandler(messages)

@@ -1,0 +1,161 @@
+"""The frame loop: computes each frame in turn, here or on a cluster."""
+
+from collections.abc import Collection, Generator, Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+from ..cache.keys import Keys
+from ..cache.memo import Memo
+from ..errors import CutShortError
+from ..graph.blueprint import Blueprint, Wire
+from ..model.endpoints import Picture
+from ..model.geometry import Region
+from ..model.values import Image
+from .frame_run import FrameRun
+from .memory import picture_bytes
+from .resources import Resources
+from .takes import Context, Take
+from .tally import Tally
+
+CACHED_FRAMES = 16  # the rest of a long clip would only push everything else out of the cache
+LARGEST_SENT = 128 * 2**20  # bytes; a larger frame goes to a cluster tile by tile
+CHUNK = 4  # frames sent together where neighbours share their work
+
+Piece = tuple[Wire, Region, Any]
+
+
+class Done(NamedTuple):
+    take: Take
+    pieces: Iterable[Piece]
+    recalled: Collection[str] = ()
+
+
+class Reel:
+    """Keeps the runs of the frames that the current one may depend on."""
+
+    def __init__(
+        self,
+        blueprint: Blueprint,
+        wanted: Collection[Wire],
+        resources: Resources,
+        keys: Keys | None,
+    ) -> None:
+        self.blueprint, self._wanted, self._resources = blueprint, wanted, resources
+        self._keys = None if blueprint.carries else keys
+        self.context: Context = {}
+        self._runs: dict[int, FrameRun] = {}
+
+    def play(self, frames: Iterable[tuple[Take, Context]]) -> Generator[Done, None, None]:
+        """Each frame's pieces must be used up before the next is asked for."""
+        frames = iter(frames)
+        if (first := next(frames, None)) is None:
+            return
+        picture, frames = first[0].picture, chain([first], frames)
+        send = picture.count != 1 and picture_bytes(picture.frame) <= LARGEST_SENT
+        del first, picture
+        yield from self._there(frames) if self._resources.cluster and send else self._here(frames)
+
+    def run(self, take: Take, memo: Memo | None = None) -> FrameRun:
+        if take.number not in self._runs:
+            memo = memo or Memo(None, take.picture.frame, take.number)
+            self._runs[take.number] = FrameRun(
+                self.blueprint,
+                self._wanted,
+                take.picture,
+                self._share(take),
+                memo,
+                _Span(self, take),
+            )
+        return self._runs[take.number]
+
+    def _share(self, take: Take) -> Resources:
+        count = take.picture.count
+        return self._resources.share(*((take.number / count, 1 / count) if count else (0, 0)))
+
+    def _here(self, frames: Iterator[tuple[Take, Context]]) -> Iterator[Done]:
+        try:
+            for take, self.context in frames:
+                self._runs = {n: run for n, run in self._runs.items() if n in self.context}
+                keys = self._keys if take.number < CACHED_FRAMES else None
+                with closing(Memo(keys, take.picture.frame, take.number)) as memo:
+                    run = self.run(take, memo)
+                    yield Done(take, run.results(), run.recalled)
+        finally:
+            self._runs, self.context = {}, {}
+
+    def _there(self, frames: Iterator[tuple[Take, Context]]) -> Iterator[Done]:
+        assert self._resources.cluster
+        sent: list[Take] = []
+        broken: list[CutShortError] = []
+
+        def until_broken() -> Iterator[tuple[Take, Context]]:
+            try:
+                yield from frames
+            except CutShortError as fault:
+                broken.append(fault)
+
+        def chunks() -> Iterator[list[tuple[Take, Context]]]:
+            good = until_broken()
+            while chunk := list(islice(good, CHUNK if self.blueprint.carries else 1)):
+                sent.extend(take for take, _ in chunk)
+                yield _portable(chunk)
+
+        work = partial(_play_chunk, self.blueprint, self._wanted, self._resources.tile)
+        with closing(self._resources.cluster.map(work, chunks())) as results:
+            for chunk, tally in results:
+                self._resources.tally.add(tally)
+                for pieces in chunk:
+                    self._share(sent[0]).progress(1.0)
+                    yield Done(sent.pop(0), pieces)
+        if broken:
+            raise broken[0]
+
+
+@dataclass(frozen=True)
+class _Span:
+    reel: Reel
+    take: Take
+
+    def leader(self) -> FrameRun | None:
+        follows = self.reel.blueprint.hold and self.take.first != self.take.number
+        return self.reel.run(self.reel.context[self.take.first]) if follows else None
+
+    def window(self, radius: int) -> tuple[Sequence[FrameRun], int]:
+        number, context = self.take.number, self.reel.context
+        numbers = [n for n in range(number - radius, number + radius + 1) if n in context]
+        return [self.reel.run(context[n]) for n in numbers], numbers.index(number)
+
+
+class _Snapshot(Picture):
+    """A picture that can travel, where the original may hold a file or a decoder's frame."""
+
+    def __init__(self, picture: Picture) -> None:
+        self.frame, valid = picture.frame, picture.valid(picture.frame.region)
+        self._pixels = picture.read(self.frame.region)
+        self._valid = None if valid.all() else valid
+
+    def read(self, region: Region) -> Image:
+        return self._pixels[region.slices]
+
+    def valid(self, region: Region) -> Image:
+        return super().valid(region) if self._valid is None else self._valid[region.slices]
+
+
+def _portable(chunk: Sequence[tuple[Take, Context]]) -> list[tuple[Take, Context]]:
+    takes = {number: take for _, context in chunk for number, take in context.items()}
+    copies = {n: replace(take, picture=_Snapshot(take.picture)) for n, take in takes.items()}
+    return [(copies[take.number], {n: copies[n] for n in context}) for take, context in chunk]
+
+
+def _play_chunk(
+    blueprint: Blueprint,
+    wanted: Collection[Wire],
+    tile: int | None,
+    chunk: list[tuple[Take, Context]],
+) -> tuple[list[list[Piece]], Tally]:
+    resources = Resources(tile=tile)
+    frames = Reel(blueprint, wanted, resources, None).play(chunk)
+    return [list(done.pieces) for done in frames], resources.tally

@@ -1,0 +1,121 @@
+"""Real worker processes on loopback, which start in a folder of their own."""
+
+import json
+import socket
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+from distributed import LocalCluster
+from pictures import rms, save, scene
+
+import ctflow
+from ctflow.engine import cluster
+from ctflow.graph.build import build
+
+MINE = """
+    import os, signal
+    from pathlib import Path
+    from ctflow import CoarseCartoon, Image, Tile, node
+    from beside import halve
+
+    @node("coarse.mine", role=CoarseCartoon)
+    def mine(image: Image, tile: Tile, *, notes: Path, fatal: int = -1) -> Image:
+        with notes.open("a") as file:
+            file.write(f"{os.getpid()}\\n")
+        if tile.core.top == fatal and not (killed := notes.with_suffix(".killed")).exists():
+            killed.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return halve(image)
+"""
+
+
+@contextmanager
+def workers(count):
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with LocalCluster(n_workers=count, threads_per_worker=1, **options) as started:
+        yield started.scheduler_address
+
+
+@pytest.fixture(scope="module")
+def address():
+    with workers(2) as address:
+        yield address
+
+
+EXACT = "-o", "texture=t.npy", "--no-cache"
+
+
+@pytest.mark.parametrize("index", ["index.exact", "index.annoy"])
+def test_tiles_give_the_threads_result(command, address, index):
+    picture = scene(colour=True)
+    swap = "--set", f"index.type={index}"
+    command(
+        "run", "dual-domain", save("a.png", picture), *EXACT, *swap, "--tile", 64, "--dask", address
+    )
+    assert (
+        rms(np.load("t.npy"), ctflow.run("dual-domain", picture, {"index.type": index})["texture"])
+        < 0.01
+    )
+
+
+def test_files_go_to_the_workers_and_a_bad_one_is_named(command, address, write):
+    inputs = [save("a.png"), write("bad.png", "nothing"), save("c.png", scene(30, 40))]
+    done = command("run", "fast-filter", *inputs, "-o", "out/", "--dask", address, "--json", code=1)
+    assert list(json.loads(done.stdout)["failed"]) == ["bad.png"]
+    command("run", "fast-filter", "c.png", "-o", "here.png")
+    assert Path("out/c.cartoon.png").read_bytes() == Path("here.png").read_bytes()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGKILL")
+def test_a_users_node_reaches_the_workers_and_one_of_them_may_die(
+    command, address, write, tmp_path
+):
+    write("mine/beside.py", "def halve(image): return image / 2")
+    settings = ["coarse.type=coarse.mine", f"coarse.notes={tmp_path}/pids", "coarse.fatal=64"]
+    options = ["--nodes", write("mine/node.py", MINE), *(f"--set={text}" for text in settings)]
+    command(
+        "run",
+        "fast-filter",
+        save("a.png", scene()),
+        *EXACT,
+        *options,
+        "--tile",
+        32,
+        "--dask",
+        address,
+    )
+    assert Path("pids.killed").exists()
+    assert len(set(Path("pids").read_text().split())) >= 2
+    assert np.array_equal(np.load("t.npy"), scene() / 2)
+
+
+def test_a_local_cluster(command):
+    command("run", "fast-filter", save("a.png"), *EXACT, "--dask", "local", "--workers", 1)
+    assert rms(np.load("t.npy"), ctflow.run("fast-filter", "a.png")["texture"]) < 0.01
+
+
+def connect(address):
+    with cluster.connect(address, None, build("fast-filter", {})):
+        pass
+
+
+def test_a_scheduler_that_does_not_answer(monkeypatch):
+    monkeypatch.setattr(cluster, "PATIENCE", 0.3)
+    refused = pytest.raises(ctflow.DataError, match="no Dask scheduler answers at")
+    with socket.create_server(("127.0.0.1", 0)) as silent, refused:
+        connect(f"tcp://127.0.0.1:{silent.getsockname()[1]}")
+
+
+def test_a_scheduler_with_no_workers(monkeypatch):
+    monkeypatch.setattr(cluster, "PATIENCE", 2)
+    with workers(0) as address, pytest.raises(ctflow.DataError, match="has no workers"):
+        connect(address)
+
+
+def test_a_missing_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(ctflow.UsageError, match="pip install distributed"):
+        connect("local")

@@ -1,0 +1,193 @@
+"""Windows, held summaries, cuts and resumed runs, on a clip whose frames are their numbers."""
+
+import gc
+import json
+import weakref
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import pytest
+
+import ctflow
+from ctflow import Image, Layer, Origin, Picture, Scan, Survey, Window, Writer, node
+from ctflow.engine.executors import Threads
+from ctflow.engine.job import Destination, Job
+from ctflow.engine.resources import Resources
+from ctflow.graph.build import build
+
+CUTS = {7, 8}
+
+
+class Numbered(Picture):
+    frame = ctflow.Frame(4, 6, 1)
+    count = 20
+
+    def __init__(self, number):
+        self.number = number
+
+    def read(self, region):
+        return np.full((*region.shape, 1), self.number, np.float32)
+
+    def continues(self, previous):
+        return self.number not in CUTS
+
+
+class Levels(Writer):
+    """Writes each frame's level, and keeps every third count of frames safe."""
+
+    resumable = True
+
+    def __init__(self, path):
+        self.path, self.levels = path, []
+
+    def finished(self, folder):
+        self.kept = folder / "levels.json"
+        self.levels = json.loads(self.kept.read_text()) if self.kept.exists() else []
+        return list(range(0, len(self.levels) + 1, 3))
+
+    def resume(self, frames):
+        del self.levels[frames:]
+
+    def begin(self, picture):
+        pass
+
+    def write(self, region, value):
+        self.level = float(value[0, 0, 0])
+
+    def end(self):
+        self.levels.append(self.level)
+        if self.path:
+            self.kept.parent.mkdir(parents=True, exist_ok=True)
+            self.kept.write_text(json.dumps(self.levels))
+        return self.level
+
+    def save(self, scratch):
+        scratch.write_text(json.dumps(self.levels))
+
+
+made = []
+
+
+def numbers(origin: Origin, *, frames: int = 12, broken: bool = False) -> Iterator[Picture]:
+    for number in range(frames):
+        made.append(weakref.ref(picture := Numbered(number)))
+        yield picture
+    if broken:
+        raise ctflow.CutShortError(f"it breaks at frame {frames}")
+
+
+def total(image: Window, *, radius: int = 1) -> Image:
+    return sum(image.frames) + 1000 * image.now
+
+
+def level(image: Scan[Image]) -> float:
+    return max(image.map(lambda pixels, tile: float(pixels.max())))
+
+
+def paint(image: Image, given: float, surveyed: Annotated[float, Survey(level)]) -> Image:
+    assert given == surveyed
+    return np.full_like(image, given)
+
+
+def levels(image: Layer) -> Writer:
+    return Levels(image.path)
+
+
+@pytest.fixture
+def graph(write):
+    made.clear()
+    node("source.numbers", role=ctflow.Source)(numbers)
+    node("test.total", window=lambda radius: radius)(total)
+    node("test.level")(level)
+    node("test.paint")(paint)
+    node("sink.levels", role=ctflow.Sink)(levels)
+
+    def graph(out, hold=0, source="{}"):
+        text = f"""
+            hold: {hold}
+            nodes:
+              source: {{type: source.numbers, with: {source}}}
+              once: {{type: test.total, in: {{image: source}}}}
+              level: {{type: test.level, in: {{image: once}}}}
+              held: {{type: test.paint, in: {{image: once, given: level}}}}
+              mixed: {{type: layer.difference, in: {{image: once, minus: held}}}}
+              twice: {{type: test.total, in: {{image: mixed}}, with: {{radius: 2}}}}
+              out: {{type: sink.levels, in: {{image: {out}}}}}
+        """
+        return write("g.yaml", text)
+
+    return graph
+
+
+def expected(hold, frames=12):
+    """Each node's levels, straight from the definitions."""
+    starts = {0, *CUTS, *(range(0, frames, hold) if hold else ())}
+    first = [max(start for start in starts if start <= n) for n in range(frames)]
+
+    def totals(values, radius):
+        near = [
+            [m for m in range(frames) if abs(m - n) <= radius and first[m] == first[n]]
+            for n in range(frames)
+        ]
+        return [sum(values[m] for m in near[n]) + 1000 * values[n] for n in range(frames)]
+
+    once = totals(range(frames), 1)
+    held = [once[first[n] if hold else n] for n in range(frames)]
+    return {"once": once, "held": held, "twice": totals(np.subtract(once, held).tolist(), 2)}
+
+
+def start(file, cluster=None):
+    Path("clip").touch()
+    job = Job(build(file, {}), Origin(Path("clip")), {"out": Destination(Path("out.json"))})
+    return job.frames(Resources(tile=3, cluster=cluster), None)
+
+
+@pytest.mark.parametrize("cluster", [None, Threads(2)], ids=["here", "sent"])
+@pytest.mark.parametrize("hold", [0, 5])
+@pytest.mark.parametrize("out", ["once", "held", "twice"])
+def test_nothing_crosses_a_cut_or_a_multiple_of_hold(graph, out, hold, cluster):
+    assert [frame["out"] for frame in start(graph(out, hold), cluster)] == expected(hold)[out]
+
+
+@pytest.mark.parametrize("hold", [0, 5])
+@pytest.mark.parametrize("stop", [2, 4, 7, 10, 12])
+def test_a_resumed_run_equals_an_unbroken_one(graph, hold, stop):
+    with closing(start(graph("twice", hold))) as frames:
+        for _ in range(stop):
+            next(frames)
+    assert not Path("out.json").exists()
+    assert len(list(start("g.yaml"))) == 12 - stop // 3 * 3
+    assert json.loads(Path("out.json").read_text()) == expected(hold)["twice"]
+    assert not list(Path().glob(".ctflow-*"))
+
+
+def test_other_work_is_not_taken_up(graph):
+    with closing(start(graph("twice", 5))) as frames:
+        for _ in range(7):
+            next(frames)
+    assert [frame["out"] for frame in start(graph("twice", 4))] == expected(4)["twice"]
+
+
+@pytest.mark.parametrize("cluster", [None, Threads(2)], ids=["here", "sent"])
+def test_a_clip_that_breaks_keeps_its_good_frames(graph, cluster):
+    with pytest.raises(ctflow.CutShortError, match="frame 6"):
+        list(start(graph("twice", 5, "{frames: 6, broken: true}"), cluster))
+    assert json.loads(Path("out.json").read_text()) == expected(5, frames=6)["twice"]
+
+
+def test_only_the_frames_within_reach_are_read_and_kept(graph, request):
+    gc.disable()  # frames are large, and must not wait for the collector
+    request.addfinalizer(gc.enable)
+    for number, _ in enumerate(start(graph("twice", 50, "{frames: 80}"))):
+        assert len(made) <= number + 4
+        assert (
+            sum(picture() is not None for picture in made) <= 2 * 3 + 1 + 4 + 4
+        )  # the window, the leaders of two spans
+
+
+def test_a_window_must_go_with_a_window_input():
+    with pytest.raises(ctflow.UsageError, match="both `window=` and an input of type Window"):
+        node("test.total")(total)
