@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .arrays import Floats
 from .blur import blur, gaussian_taps
 
-WIDTH = 0.4  # the envelope's deviation in periods: a band of 1.5 octaves at half its height
+WIDTH = 0.35  # the envelope's deviation in periods: a band of 1.7 octaves at half its height
 ORIENTATIONS = 8  # in the bank, over half a turn
 
 _TABLE = np.linspace(-pi, pi, 1025)  # the frequencies at which responses are worked out

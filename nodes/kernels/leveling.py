@@ -1,4 +1,4 @@
-"""The leveling Λ(marker | picture) of Meyer and Maragos, exact, with eight neighbours to a pixel.
+"""The leveling Λ(marker | picture) of Meyer and Maragos, exact.
 
 It is the limit of the triphase step (Maragos and Evangelopoulos, 2007, Eq. 15). A pixel below the
 picture only ever rises, and one above it only falls. So a falling pixel lifts a rising neighbour
@@ -7,43 +7,49 @@ That leaves us free to take the quickest order: a few sweeps, and a priority que
 """
 
 import heapq
+from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ctflow import DataError, Image
 
-from .arrays import Flags, Floats
+from .arrays import Floats, Integers
 from .compiled import kernel
+
+Neighbours = Literal[4, 8]
 
 SWEEPS = 3  # each goes down and up; on photographs a further one costs what it saves the queue
 COPIES = 6  # of the frame: two planes, and a queue that may hold 16 bytes for every pixel
 
 
-def level(image: Image, marker: Image) -> Image:
+def level(image: Image, marker: Image, neighbours: Neighbours) -> Image:
     """Λ(marker | image), channel by channel."""
     if marker.shape != image.shape:
         raise DataError(
             f"the marker has the shape {marker.shape}, and the picture {image.shape}. "
             "Give a marker with the picture's rows, columns and channels."
         )
+    diagonal = neighbours == 8
     if image.shape[2] == 1:
-        return _level_plane(image[..., 0], marker[..., 0])[..., None]
+        return _level_plane(image[..., 0], marker[..., 0], diagonal)[..., None]
     result = np.empty(image.shape, np.float32)
     for channel in range(image.shape[2]):
-        result[..., channel] = _level_plane(image[..., channel], marker[..., channel])
+        result[..., channel] = _level_plane(image[..., channel], marker[..., channel], diagonal)
     return result
 
 
-def _level_plane(picture: Floats, marker: Floats) -> Floats:
+def _level_plane(picture: Floats, marker: Floats, diagonal: bool) -> Floats:
     picture = np.ascontiguousarray(picture, np.float32).view()
     picture.flags.writeable = False  # one type of array, so that each kernel is compiled once
     plane = np.array(marker, np.float32, order="C")
-    moved = np.empty(plane.shape, np.bool_)
-    _step(picture, plane, moved)
+    moves = np.empty(plane.shape, np.int8)
+    _step(picture, plane, diagonal, moves)
     for _ in range(SWEEPS):
-        _sweep(picture, plane)
-    _step(picture, plane, moved)
-    _flood(picture, plane, moved)
+        _sweep(picture, plane, diagonal)
+    _step(picture, plane, diagonal, moves)
+    for sign in 1, -1:
+        _flood(picture, plane, diagonal, np.flatnonzero(moves == sign), np.float32(sign))
     return plane
 
 
@@ -64,8 +70,12 @@ def _clamp(value: np.float32, low: np.float32, high: np.float32) -> np.float32:
 
 
 @kernel
-def _extremes(line: Floats, lows: Floats, highs: Floats) -> None:
-    """The least and the greatest of each sample and the two beside it."""
+def _extremes(line: Floats, lows: Floats, highs: Floats, wide: bool) -> None:
+    """The least and the greatest of each sample and, if `wide`, the two beside it."""
+    if not wide:
+        for x in range(len(line)):
+            lows[x] = highs[x] = line[x]
+        return
     last = len(line) - 1
     for x in range(last - 1):
         lows[x + 1] = _lower(_lower(line[x], line[x + 1]), line[x + 2])
@@ -75,25 +85,30 @@ def _extremes(line: Floats, lows: Floats, highs: Floats) -> None:
 
 
 @kernel
-def _step(picture: Floats, plane: Floats, moved: Flags) -> None:
-    """The triphase step (picture ∧ dilation) ∨ erosion, for all pixels at once."""
+def _step(picture: Floats, plane: Floats, diagonal: bool, moves: NDArray[np.int8]) -> None:
+    """The triphase step on all pixels at once: the picture, held between erosion and dilation.
+
+    `moves` becomes 1 where a pixel rose and −1 where it fell.
+    """
     rows, columns = plane.shape
-    # The extremes of three rows, taken before those rows change.
     lows, highs = np.empty((3, columns), np.float32), np.empty((3, columns), np.float32)
-    _extremes(plane[0], lows[0], highs[0])
-    _extremes(plane[0], lows[2], highs[2])
+    above = plane[0].copy()  # as it was before the step
     for y in range(rows):
-        _extremes(plane[min(y + 1, rows - 1)], lows[(y + 1) % 3], highs[(y + 1) % 3])
+        _extremes(above, lows[0], highs[0], diagonal)
+        _extremes(plane[y], lows[1], highs[1], True)
+        _extremes(plane[min(y + 1, rows - 1)], lows[2], highs[2], diagonal)
+        for x in range(columns):
+            above[x] = plane[y, x]
         for x in range(columns):
             erosion = _lower(_lower(lows[0, x], lows[1, x]), lows[2, x])
             dilation = _higher(_higher(highs[0, x], highs[1, x]), highs[2, x])
             value = _clamp(picture[y, x], erosion, dilation)
-            moved[y, x] = value != plane[y, x]
+            moves[y, x] = (value > plane[y, x]) - (value < plane[y, x])
             plane[y, x] = value
 
 
 @kernel
-def _sweep(picture: Floats, plane: Floats) -> None:
+def _sweep(picture: Floats, plane: Floats, diagonal: bool) -> None:
     """Carry values down and to the right, and then up and to the left."""
     rows, columns = plane.shape
     lows, highs = np.empty(columns, np.float32), np.empty(columns, np.float32)
@@ -101,7 +116,7 @@ def _sweep(picture: Floats, plane: Floats) -> None:
         down = turn < rows
         y = turn if down else 2 * rows - 1 - turn
         line, goal = plane[y], picture[y]
-        _extremes(plane[max(y - 1, 0) if down else min(y + 1, rows - 1)], lows, highs)
+        _extremes(plane[max(y - 1, 0) if down else min(y + 1, rows - 1)], lows, highs, diagonal)
         for x in range(columns):
             value = _clamp(goal[x], _lower(lows[x], line[x]), _higher(highs[x], line[x]))
             lows[x], highs[x] = _lower(value, goal[x]), _higher(value, goal[x])
@@ -114,31 +129,32 @@ def _sweep(picture: Floats, plane: Floats) -> None:
 
 
 @kernel
-def _flood(picture: Floats, plane: Floats, moved: Flags) -> None:
-    """Spread the values of the pixels that moved: highs from the highest, lows from the lowest.
+def _flood(
+    picture: Floats, plane: Floats, diagonal: bool, seeds: Integers, sign: np.float32
+) -> None:
+    """Spread the values of the seeds, highest first, or with a sign of −1 lowest first.
 
     In this order no pixel changes twice, however the paths wind.
     """
     rows, columns = plane.shape
-    seeds = np.flatnonzero(moved)
-    for sign in np.float32(1), np.float32(-1):
-        queue = [(-sign * plane.flat[seed], seed) for seed in seeds]
-        heapq.heapify(queue)
-        while queue:
-            key, start = heapq.heappop(queue)
-            height = -key
-            if sign * plane.flat[start] != height:
-                continue  # a higher flood has been here since
-            shore = [start]
-            while shore:
-                row, column = divmod(shore.pop(), columns)
-                for y in range(max(row - 1, 0), min(row + 2, rows)):
-                    for x in range(max(column - 1, 0), min(column + 2, columns)):
-                        reached = _lower(height, sign * picture[y, x])
-                        if reached <= sign * plane[y, x]:
-                            continue
-                        plane[y, x] = sign * reached
-                        if reached == height:
-                            shore.append(y * columns + x)
-                        else:
-                            heapq.heappush(queue, (-reached, y * columns + x))
+    queue = [(-sign * plane.flat[seed], seed) for seed in seeds]
+    heapq.heapify(queue)
+    shore: list[int] = []  # pixels at the present height, which need no place in the queue
+    while queue:
+        key, start = heapq.heappop(queue)
+        height = -key
+        if sign * plane.flat[start] == height:  # or else a higher flood has been here since
+            shore.append(start)
+        while shore:
+            row, column = divmod(shore.pop(), columns)
+            for y in range(max(row - 1, 0), min(row + 2, rows)):
+                for x in range(max(column - 1, 0), min(column + 2, columns)):
+                    reached = _lower(height, sign * picture[y, x])
+                    touches = diagonal or y == row or x == column
+                    if reached <= sign * plane[y, x] or not touches:
+                        continue
+                    plane[y, x] = sign * reached
+                    if reached == height:
+                        shore.append(y * columns + x)
+                    else:
+                        heapq.heappush(queue, (-reached, y * columns + x))

@@ -21,7 +21,7 @@ from .increasing import increasing
 Periods = Annotated[list[Annotated[float, Range(2.5, 64)]], increasing(least=1, most=16)]
 PERIODS = [3.0, 4.8, 7.7, 12.3, 19.7]  # a ratio of 1.6, so that the bands overlap well
 
-AVERAGING = 0.25  # the deviation of h_a, in periods of the band
+AVERAGING = 0.2  # the deviation of h_a, in periods of the band
 LEAD = np.float32(1.001)  # by which a band must beat the best so far, lest rounding break a tie
 SILENCE = np.float32(1e-4)  # squared grey levels; a weaker wave has no frequency
 LEAST_GAIN = np.float32(0.25)  # a wave that its band passes less is not made up for in full
@@ -66,7 +66,7 @@ def maximum_energy(plane: Floats, periods: Sequence[float]) -> Floats:
 
 def separate(plane: Floats, periods: Sequence[float]) -> Floats:
     """Amplitude, frequency and orientation of the strongest band, for a plane in grey levels."""
-    filters = []
+    filters: list[gabor.Gabor] = []
     winners = np.full(plane.shape, -1, np.int16)
     energies = np.full((3, *plane.shape), SILENCE)  # of the band, and of its differences
     for passed, band in gabor.bands(plane, periods):

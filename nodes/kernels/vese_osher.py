@@ -139,7 +139,7 @@ def _shrink(vectors: Floats, threshold: float, state: Floats, aim: Floats) -> fl
             lengths += np.sqrt(vectors[0, y, x] ** 2 + vectors[1, y, x] ** 2)
             length = np.sqrt(state[0, y, x] ** 2 + state[1, y, x] ** 2)
             shares[x] = np.float32(1) - (limit + limit) / max(length, limit)
-        total += lengths
+        total += float(lengths)
         for axis in range(2):
             for x in range(columns):
                 aim[axis, y, x] = shares[x] * state[axis, y, x]
