@@ -10,11 +10,13 @@ from ..kernels.arrays import Floats, Integers
 from ..kernels.compiled import kernel
 
 LEAF = 64
-FAR = np.float32(np.inf)
+STRIDE = 8  # vectors and lists of neighbours are padded to a multiple of this, to unroll loops
+_NONE_YET = int(np.float32(np.inf).view(np.int32)) << 32
 
 
 class Leaves:
     def __init__(self, vectors: Floats) -> None:
+        vectors = _padded(vectors)
         count = -(-len(vectors) // LEAF)
         order = np.concatenate(_split(vectors, np.arange(len(vectors))))
         self._members = np.pad(order, (0, count * LEAF - len(order)), mode="edge").reshape(
@@ -25,14 +27,21 @@ class Leaves:
             self._blocks.min(axis=2).T.copy(),
             self._blocks.max(axis=2).T.copy(),
         )
-        self._blocks[-1, :, len(order) - (count - 1) * LEAF :] = FAR
+        self._blocks[-1, :, len(order) - (count - 1) * LEAF :] = np.inf
 
     def nearest(self, queries: Floats, count: int) -> tuple[Integers, Floats]:
         """For each query the `count` nearest vectors and their distances, nearest first."""
-        found = np.zeros((len(queries), count), np.int64)
-        squares = np.full((len(queries), count), FAR, np.float32)
-        _search(queries, self._blocks, self._members, self._lows, self._highs, found, squares)
+        found = np.empty((len(queries), count), np.int64)
+        squares = np.empty((len(queries), count), np.float32)
+        _search(
+            _padded(queries), self._blocks, self._members, self._lows, self._highs, found, squares
+        )
         return found, np.sqrt(squares)
+
+
+def _padded(vectors: Floats) -> Floats:
+    missing = -vectors.shape[1] % STRIDE
+    return np.pad(vectors, [(0, 0), (0, missing)]) if missing else vectors
 
 
 def _split(vectors: Floats, members: Integers) -> list[Integers]:
@@ -55,31 +64,51 @@ def _search(
     found: Integers,
     squares: Floats,
 ) -> None:
+    """A candidate is one integer: the bits of its squared distance, and then its number."""
+    count = found.shape[1]
     gaps, leaf_squares = np.empty(len(blocks), np.float32), np.empty(LEAF, np.float32)
-    last = found.shape[1] - 1
+    gap_bits, bits, square_bits = (
+        gaps.view(np.int32),
+        leaf_squares.view(np.int32),
+        squares.view(np.int32),
+    )
+    nearer = np.empty(LEAF, np.uint32)
+    length = 1 + -(-count // STRIDE) * STRIDE
+    best, spare = np.full(length, -1), np.full(length, -1)
     for n in range(len(queries)):
-        gaps[:] = 0
-        for d in range(queries.shape[1]):
-            for leaf in range(len(gaps)):
-                gap = queries[n, d] - min(max(queries[n, d], lows[d, leaf]), highs[d, leaf])
-                gaps[leaf] += gap * gap
+        _box_distances(queries[n], lows, highs, gaps)
         closest = int(gaps.argmin())
+        best[1:] = _NONE_YET
         for step in range(2 * len(gaps)):  # outwards from the closest leaf, whose siblings are near
-            leaf = closest ^ step
-            if leaf >= len(gaps) or gaps[leaf] >= squares[n, last]:
+            leaf, bound = closest ^ step, np.int32(best[count] >> 32)
+            if leaf >= len(gaps) or gap_bits[leaf] >= bound:
                 continue
             leaf_squares[:] = 0
-            for d in range(queries.shape[1]):
-                value = queries[n, d]
+            for first in range(0, queries.shape[1], STRIDE):
                 for i in range(LEAF):
-                    leaf_squares[i] += (blocks[leaf, d, i] - value) ** 2
+                    total = leaf_squares[i]
+                    for offset in range(STRIDE):
+                        d = np.uint64(first + offset)
+                        total += (blocks[leaf, d, i] - queries[n, d]) ** 2
+                    leaf_squares[i] = total
+            # Neither the sifting nor the insertion branches, as no branch here can be predicted.
+            sifted = np.uint64(0)
             for i in range(LEAF):
-                if leaf_squares[i] < squares[n, last]:
-                    place = last
-                    while place and squares[n, place - 1] > leaf_squares[i]:
-                        squares[n, place], found[n, place] = (
-                            squares[n, place - 1],
-                            found[n, place - 1],
-                        )
-                        place -= 1
-                    squares[n, place], found[n, place] = leaf_squares[i], members[leaf, i]
+                nearer[sifted] = i
+                sifted += np.uint64(bits[i] < bound)
+            for j in range(sifted):
+                candidate = np.int64(bits[nearer[j]]) << 32 | members[leaf, nearer[j]]
+                for k in range(length - 1):
+                    spare[k + 1] = min(best[k + 1], max(best[k], candidate))
+                best, spare = spare, best
+        for k in range(count):
+            square_bits[n, k], found[n, k] = best[k + 1] >> 32, best[k + 1] & 0xFFFFFFFF
+
+
+@kernel
+def _box_distances(query: Floats, lows: Floats, highs: Floats, squares: Floats) -> None:
+    squares[:] = 0
+    for d in range(len(query)):
+        for leaf in range(len(squares)):
+            gap = query[d] - min(max(query[d], lows[d, leaf]), highs[d, leaf])
+            squares[leaf] += gap * gap

@@ -63,24 +63,42 @@ def _moments(
     means: Floats,
     deviations: Floats,
 ) -> None:
-    weights = np.empty(found.shape[1], np.float32)
+    count = found.shape[1]
+    weights = np.zeros(count + 3, np.float32)  # four at a time, so a few may be left without weight
+    neighbours = np.zeros(count + 3, np.int64)
     for n in range(len(found)):
-        _weights(distances[n], weights)
+        _weights(distances[n], weights[:count])
         mean, spread, noise = means[n], deviations[n], np.float32(0)
-        mean[:], spread[:] = 0, 0
+        for k in range(count):
+            neighbours[k] = found[n, k]
+            noise += weights[k] * noises[found[n, k]]  # Eq. 17
         # Moments about the nearest neighbour lose nothing to cancellation, and take one sweep.
         nearest = cartoons[found[n, 0]]
-        for k in range(len(weights)):
-            weight, cartoon = weights[k], cartoons[found[n, k]]
-            noise += weight * noises[found[n, k]]  # Eq. 17
-            for i in range(len(mean)):
-                step = cartoon[i] - nearest[i]
-                mean[i] += weight * step
-                spread[i] += weight * step * step
+        mean[:], spread[:] = 0, 0
+        for k in range(1, count, 4):
+            _add_four(cartoons, neighbours[k:], weights[k:], nearest, mean, spread)
         noise = max(noise, floors[n])
         for i in range(len(mean)):
             variance = max(spread[i] - mean[i] * mean[i], np.float32(0))  # Eq. 15
             mean[i] += nearest[i] + noise  # Eq. 14, 18
-            spread[i] = np.sqrt(
-                variance + noise * (np.float32(2) * noise + np.float32(4) * mean[i])
-            )  # Eq. 19
+            variance += noise * (np.float32(2) * noise + np.float32(4) * mean[i])  # Eq. 19
+            spread[i] = np.sqrt(variance)
+
+
+@kernel
+def _add_four(
+    cartoons: Floats,
+    which: Integers,
+    weights: Floats,
+    centre: Floats,
+    sums: Floats,
+    squares: Floats,
+) -> None:
+    first, second = cartoons[which[0]], cartoons[which[1]]
+    third, fourth = cartoons[which[2]], cartoons[which[3]]
+    p, q, r, s = weights[0], weights[1], weights[2], weights[3]
+    for i in range(len(sums)):
+        a, b = first[i] - centre[i], second[i] - centre[i]
+        c, d = third[i] - centre[i], fourth[i] - centre[i]
+        sums[i] += p * a + q * b + r * c + s * d
+        squares[i] += p * a * a + q * b * b + r * c * c + s * d * d
