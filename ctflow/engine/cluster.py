@@ -34,13 +34,13 @@ def connect(address: str, workers: int | None, blueprint: Blueprint) -> Iterator
         cleanup.enter_context(_travelling(blueprint))
         cleanup.enter_context(warnings.catch_warnings())
         warnings.filterwarnings("ignore", module="distributed")
-        target: Any = address
+        target = address
         if address == "local":
-            local = partial(distributed.LocalCluster, host="127.0.0.1", dashboard_address=None)
-            size = {"n_workers": workers or usable_cores(), "threads_per_worker": 1}
-            target = cleanup.enter_context(local(**size, silence_logs=logging.CRITICAL))
+            target = cleanup.enter_context(
+                local_cluster(workers or usable_cores())
+            ).scheduler_address
         try:
-            asyncio.run(_knock(getattr(target, "scheduler_address", address)))
+            asyncio.run(_knock(target))
             client = distributed.Client(target, timeout=PATIENCE, set_as_default=False)
         except (ValueError, TypeError) as fault:
             raise UsageError(
@@ -49,6 +49,20 @@ def connect(address: str, workers: int | None, blueprint: Blueprint) -> Iterator
         except (OSError, MemoryError):  # another service's greeting reads as a huge length
             raise DataError(f"no Dask scheduler answers at {address}.") from None
         yield Cluster(cleanup.enter_context(client), address)
+
+
+def local_cluster(workers: int) -> Any:
+    """One-thread worker processes, which listen on this machine only."""
+    from distributed import LocalCluster
+
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        silence_logs=logging.CRITICAL,
+    )
 
 
 async def _knock(address: str) -> None:

@@ -3,12 +3,10 @@
 import json
 import socket
 import sys
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pytest
-from distributed import LocalCluster
 from pictures import rms, save, scene
 
 import ctflow
@@ -32,17 +30,10 @@ MINE = """
 """
 
 
-@contextmanager
-def workers(count):
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    with LocalCluster(n_workers=count, threads_per_worker=1, **options) as started:
-        yield started.scheduler_address
-
-
 @pytest.fixture(scope="module")
 def address():
-    with workers(2) as address:
-        yield address
+    with cluster.local_cluster(2) as started:
+        yield started.scheduler_address
 
 
 EXACT = "-o", "texture=t.npy", "--no-cache"
@@ -111,8 +102,8 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
 
 def test_a_scheduler_with_no_workers(monkeypatch):
     monkeypatch.setattr(cluster, "PATIENCE", 2)
-    with workers(0) as address, pytest.raises(ctflow.DataError, match="has no workers"):
-        connect(address)
+    with cluster.local_cluster(0) as idle, pytest.raises(ctflow.DataError, match="has no workers"):
+        connect(idle.scheduler_address)
 
 
 def test_a_missing_extra(monkeypatch):
