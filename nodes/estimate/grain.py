@@ -2,7 +2,7 @@ from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from ctflow import Image, Scan, node
 
@@ -18,7 +18,7 @@ SLACK = 1.03  # a busy picture never levels off, and is read this near to its le
 BUSY_SCALE = 6  # ...below this scale
 STRONG_TEXTURE = 18.0  # grey levels; a picture's edges do not grow with a texture beyond this
 LEAST_CONTRAST = 0.1
-LEAST_SPAN = 8  # less leaves the slow mottling of a real wall or cloth
+SPAN_FACTOR = 1.25  # an irregular texture has longer waves in it than its scale says
 
 
 class Grain(NamedTuple):
@@ -49,7 +49,7 @@ def grain(
         scale: In pixels: the blur that takes off nearly all of the texture.
         contrast: About the texture's RMS, in grey levels.
     """
-    findings = survey(image, valid, SIZE, look)
+    findings = survey(image, valid, look, SIZE)
     least = BARE * np.quantile([finding.slope for finding in findings] or [0], 0.9)
     powers = np.array([finding.power.ravel() for finding in findings if finding.slope > least])
     if not len(powers):  # nothing but flat ground and edges
@@ -57,19 +57,19 @@ def grain(
     if scale is None:
         scale = scale_of(powers)
     if contrast is None:
-        rms = float(np.median(detail(powers, [scale])))
+        rms = float(np.median(detail(powers, np.array([scale]))))
         contrast = min(max(min(rms, sqrt(rms * STRONG_TEXTURE)), LEAST_CONTRAST), 1000)
-    return Grain(scale, contrast, span_for(2 * scale, LEAST_SPAN))
+    return Grain(scale, contrast, span_for(SPAN_FACTOR * scale))
 
 
 def look(patch: Patch) -> Finding:
     grey = patch.planes.mean(axis=0)
     slopes = np.abs(grey[1:, 1:] - grey[:-1, 1:]) + np.abs(grey[1:, 1:] - grey[1:, :-1])
     known = slopes[patch.known[1:, 1:] > 0]
-    return Finding(float(np.median(known)) if known.size else 0.0, patch.power)
+    return Finding(float(np.median(known)) if known.size else 0.0, patch.power())
 
 
-def detail(powers: Floats, scales: ArrayLike) -> Floats:
+def detail(powers: Floats, scales: NDArray[np.float64]) -> Floats:
     """(patches, scales): the RMS of each patch less its Gaussian blur."""
     copies = np.full((SIZE, SIZE // 2 + 1), 2)
     copies[:, [0, -1]] = 1

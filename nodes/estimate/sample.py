@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from typing import TypeVar
 
+import cv2
 import numpy as np
 
 from ctflow import Frame, Image, Region, Scan, Tile
@@ -24,13 +25,16 @@ class Patch:
     known: Floats
     """(size, size): 0 in a gap or beyond the frame, and 1 elsewhere."""
 
-    @cached_property
     def power(self) -> Floats:
         """The channels' mean spectrum, in which white noise has its variance in every bin."""
         window = _hann(len(self.known)) * self.known
-        means = np.tensordot(self.planes, window / window.sum())
-        spectra = np.fft.rfft2((self.planes - means[:, None, None]) * window)
-        return np.mean(np.square(np.abs(spectra)), axis=0) / np.sum(window**2)
+        area, half = window.sum(), len(window) // 2 + 1
+        power = np.zeros((len(window), half), np.float32)
+        for plane in self.planes:
+            centred = plane - np.vdot(plane, window) / area
+            spectrum = cv2.dft(centred * window, flags=cv2.DFT_COMPLEX_OUTPUT)[:, :half]
+            power += np.square(spectrum[..., 0]) + np.square(spectrum[..., 1])
+        return power / (len(self.planes) * np.vdot(window, window))
 
 
 @cache
@@ -39,21 +43,34 @@ def _hann(size: int) -> Floats:
 
 
 def survey(
-    image: Scan[Image], valid: Scan[Image] | None, size: int, look: Callable[[Patch], Finding]
+    image: Scan[Image],
+    valid: Scan[Image] | None,
+    look: Callable[[Patch], Finding],
+    size: int,
+    reduction: int = 1,
 ) -> list[Finding]:
-    """What `look` finds in each sampled patch, those that lie mostly in gaps apart."""
+    """What `look` finds in each sampled patch, those that lie mostly in gaps apart.
 
-    def visit(pixels: Image, *rest: Image | Tile) -> tuple[float, Finding | None]:
-        rows, columns, channels = pixels.shape
-        planes = np.zeros((channels, size, size), np.float32)
-        known = np.zeros((size, size), np.float32)
-        planes[:, :rows, :columns] = pixels.transpose(2, 0, 1) / image.frame.grey_level
-        known[:rows, :columns] = 1 if isinstance(rest[0], Tile) else rest[0][..., 0]
-        area = float(known.sum())
-        return area, look(Patch(planes, known)) if area else None
+    With a reduction, each pixel of a patch is the mean of a square of that side.
+    """
+    side = size * reduction
+
+    def fitted(pixels: Floats) -> Floats:
+        rows, columns = pixels.shape
+        if pixels.shape != (side, side):
+            pixels = np.pad(pixels, ((0, side - rows), (0, side - columns)))
+        return np.asarray(cv2.resize(pixels, (size, size), interpolation=cv2.INTER_AREA))
+
+    def visit(pixels: Image, known: Image | Tile, *_: Tile) -> tuple[float, Finding | None]:
+        weights = np.ones_like(pixels[..., 0]) if isinstance(known, Tile) else known[..., 0]
+        weights = np.floor(fitted(weights))
+        planes = np.array([fitted(plane) for plane in pixels.transpose(2, 0, 1)])
+        planes /= np.float32(image.frame.grey_level)
+        area = float(weights.sum())
+        return area, look(Patch(planes, weights)) if area else None
 
     others = [] if valid is None else [valid]
-    visits = list(image.crops(places(image.frame, size), visit, *others))
+    visits = list(image.crops(places(image.frame, side), visit, *others))
     fullest = max(area for area, _ in visits)
     return [found for area, found in visits if found is not None and 2 * area > fullest]
 

@@ -1,4 +1,4 @@
-from math import log, sqrt
+from math import ceil, log, log2, sqrt
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -19,9 +19,12 @@ ROUNDING = 1 / 12  # the variance of rounding to grey levels, which no picture i
 SURE_PEAK = 30.0  # times its ridge and its ring
 RING_WEIGHT = 2.5
 QUORUM = 0.15  # the share of the patches that must hold a peak before their period is believed
+LONG_QUORUM = 0.05  # the same for longer periods, once the first sample has hinted at them
+HINTING_PERIOD = 16  # pixels
 USUAL_PERIOD = 8.0  # pixels, without a quorum
 PERIOD_PER_SCALE = 3.5
-PERIODS_PER_PATCH = 3.2
+PERIODS_PER_PATCH = 2.5  # at least; the size is a power of two, whose transforms are quickest
+LEAST_PATCH, LARGEST_PATCH = 32, 256
 LEAST_SCALE = 1.5
 LEAST_CONTRAST = 4.0  # grey levels: a small texture that the sample missed is still taken
 
@@ -32,6 +35,9 @@ class Waves(NamedTuple):
     contrast: float
     noise: float
     span: int
+    """Of the diffusion that suits the scale."""
+    wide_patch: int
+    """Twice the patch. It tells a wave from an edge better, and follows a fold less well."""
 
 
 class Finding(NamedTuple):
@@ -52,22 +58,28 @@ def waves(
 ) -> Waves:
     """Find the settings for a periodic texture from the peaks in a sample of the frame's patches.
 
-    A setting that is given is passed on, and the others follow from it.
+    Periods up to 48 pixels are found. A setting that is given is passed on, and the others
+    follow from it.
 
     Args:
         scale: In pixels: the blur that wipes out the texture's longer periods.
-        patch: The size in pixels of a patch that holds about three of those periods.
+        patch: The size in pixels of a patch that holds three or more of those periods.
         contrast: The texture's RMS, in grey levels.
         noise: The deviation of the white noise, in grey levels.
     """
-    findings = survey(image, valid, SIZE, look)
+    findings = survey(image, valid, look, SIZE)
     peaks = [finding.peaks for finding in findings if finding.peaks.any()]
+    period = long_period(peaks) if len(peaks) > QUORUM * len(findings) else None
+    if period is None or period > HINTING_PERIOD:
+        reduced = survey(image, valid, look_at_next_octave, SIZE, reduction=2)
+        long_peaks = [found for found in reduced if found.any()]
+        if len(long_peaks) > (LONG_QUORUM if period else QUORUM) * len(reduced):
+            period, peaks = 2 * long_period(long_peaks), peaks + long_peaks
     if scale is None:
-        period = long_period(peaks) if len(peaks) > QUORUM * len(findings) else USUAL_PERIOD
-        scale = max(period / PERIOD_PER_SCALE, LEAST_SCALE)
+        scale = max((period or USUAL_PERIOD) / PERIOD_PER_SCALE, LEAST_SCALE)
     if patch is None:
-        patch = 16 * round(scale * PERIOD_PER_SCALE * PERIODS_PER_PATCH / 16)
-        patch = min(max(patch, 32), 256)
+        patch = 2 ** ceil(log2(scale * PERIOD_PER_SCALE * PERIODS_PER_PATCH))
+        patch = min(max(patch, LEAST_PATCH), LARGEST_PATCH)
     if contrast is None:
         amplitudes = np.array([amplitude(found) for found in peaks])
         contrast = _quantile(amplitudes, 0.75, amplitudes) if peaks else 0
@@ -75,16 +87,21 @@ def waves(
     if noise is None:  # the quieter patches have the least else in their finest bins
         powers = [finding.noise_power for finding in findings] or [ROUNDING]
         noise = min(sqrt(np.quantile(powers, 0.25)), 1000)
-    return Waves(scale, patch, contrast, noise, span_for(scale))
+    return Waves(scale, patch, contrast, noise, span_for(scale), min(2 * patch, LARGEST_PATCH))
 
 
 def look(patch: Patch) -> Finding:
-    power = patch.power + np.float32(ROUNDING)
+    power = patch.power() + np.float32(ROUNDING)
     logs = np.bincount(RINGS.ravel(), np.log(power).ravel()) / np.bincount(RINGS.ravel())
     usual = ridge_power(power[None])[0] + RING_WEIGHT * np.exp(logs)[RINGS]
     sure = (power > SURE_PEAK * usual) & (CYCLES >= FEWEST_CYCLES)
     # The median of an exponential variable is ln 2 of its mean.
     return Finding(power * sure, float(np.median(power[CYCLES > SIZE / 3])) / log(2))
+
+
+def look_at_next_octave(patch: Patch) -> Floats:
+    """The peaks in a half-size patch whose periods are too long for a full-size one."""
+    return look(patch).peaks * (CYCLES < 2 * FEWEST_CYCLES)
 
 
 def amplitude(peaks: Floats) -> float:

@@ -23,12 +23,13 @@ Share = Annotated[float, Range(0.01, 100)]
 
 HUE_WEIGHT = 4.0  # texture is mostly shading, so a change of hue is better proof of an edge
 OPEN_CIRCUIT = 1e9  # nothing measurable flows through it, and its square is still a float32
-SPAN_PER_SCALE = 1.3
+SPAN_PER_SCALE = 2.0
+LEAST_SPAN = 8  # less leaves ripples where a wave ends, and the slow mottling of a real wall
 
 
-def span_for(scale: float, least: int = 4) -> int:
+def span_for(scale: float) -> int:
     """The span that wipes out what a Gaussian blur of this deviation does."""
-    return max(least, 2 ** round(log2(SPAN_PER_SCALE * scale)))
+    return max(LEAST_SPAN, 2 ** round(log2(SPAN_PER_SCALE * scale)))
 
 
 def radius(deviation: float) -> int:

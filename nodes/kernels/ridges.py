@@ -9,7 +9,7 @@ from .arrays import Floats
 from .compiled import kernel
 
 LEAST_DISTANCE = 3  # bins: just past the window's main lobe
-SPREAD = 0.5  # of the frequency, if that is farther: folded stripes have a wide peak
+SPREAD = 0.55  # of the frequency, if that is farther: folded stripes have a wide peak
 
 Places = NDArray[np.uint32]
 

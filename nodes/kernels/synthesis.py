@@ -60,9 +60,8 @@ class OverlapAdd:
         down = self._coverage(frame.rows, region.top, region.bottom)
         across = self._coverage(frame.columns, region.left, region.right)
         result = np.empty_like(self._image)
-        _unpair(
-            self._sums, size // 2, np.reciprocal(down) / size, np.reciprocal(across) / size, result
-        )
+        scales = [np.asarray(np.reciprocal(sums) / size, np.float32) for sums in (down, across)]
+        _unpair(self._sums, size // 2, scales[0], scales[1], result)
         return result
 
     def _windows(self) -> tuple[Floats, Floats]:

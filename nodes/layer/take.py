@@ -48,7 +48,7 @@ def open_mask(mask: MaskSetting, frame: Frame) -> Stencil | None:
     if isinstance(mask, Path):
         if not mask.is_file():
             raise UsageError(f"the mask '{mask}' is not a file. Check its name.")
-        with closing(pictures_of_file(mask)) as pages:  # type: ignore[type-var]
+        with closing(pictures_of_file(mask)) as pages:
             picture = next(pages)
     elif fault := unfit_for_picture(mask.shape, mask.dtype):
         raise UsageError(f"the mask cannot serve: {fault}.")

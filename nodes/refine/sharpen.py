@@ -11,7 +11,7 @@ def sharpen(
     *,
     contrast: Contrast = 12.0,
     edge: Share = 1.0,
-    span: Span = 4,
+    span: Span = 8,
 ) -> Image:
     """Smooth the picture afresh within the edges of an earlier cartoon, or else within its own.
 

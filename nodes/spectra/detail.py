@@ -1,8 +1,6 @@
-from typing import Annotated
-
 import numpy as np
 
-from ctflow import Grid, Image, Patches, PatchSpectra, Range, Spectra, node
+from ctflow import Grid, Image, Patches, PatchSpectra, Spectra, node
 
 from ..kernels.arrays import Floats
 from ..kernels.compiled import kernel
@@ -11,19 +9,13 @@ from ..kernels.synthesis import cut, paired_window
 from ..kernels.windows import Size, Stride, sine_taps
 
 
-def grid(size: int, stride: int | None, overlap: int) -> Grid:
-    return Grid(size, stride or size // overlap)
+def grid(size: int, stride: int | None) -> Grid:
+    return Grid(size, stride or size // 3)
 
 
 @node("spectra.detail", role=PatchSpectra, grid=grid)
 def detail(
-    image: Image,
-    cartoon: Image,
-    patches: Patches,
-    *,
-    size: Size = 32,
-    stride: Stride = None,
-    overlap: Annotated[int, Range(2, 8)] = 4,
+    image: Image, cartoon: Image, patches: Patches, *, size: Size = 32, stride: Stride = None
 ) -> Spectra:
     """Spectra of the picture less its cartoon, so that strong edges hide no wave and do not ring.
 
@@ -31,8 +23,7 @@ def detail(
 
     Args:
         size: In pixels. Periods below a third of it can be found.
-        stride: Pixels between patches; size / overlap if null.
-        overlap: How many patches cover a pixel along each axis.
+        stride: Pixels between patches; a third of the size if null.
     """
     region = patches.region.grown(size // 2)
     pairs = _layers(image, cartoon, size // 2, np.float32(1 / patches.frame.grey_level))
