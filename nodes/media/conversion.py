@@ -40,7 +40,9 @@ class Conversion:
         self.notes: list[str] = []
         """What the user should be told."""
         self.dtype = choose_type(picture.raster.dtype, signed, format, depth)
-        self._same_type = self.dtype.name == picture.raster.dtype.name
+        for_viewing = not {"ceiling", "bands"} & format.holds
+        stretched = for_viewing and picture.metadata.stretch and picture.metadata.ceiling
+        self._same_type = self.dtype.name == picture.raster.dtype.name and not stretched
 
         colour = _choose_colour(self._source.colour, channels, format)
         self._to_rgb = self._source.colour is Colour.CMYK and colour is Colour.RGB

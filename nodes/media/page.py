@@ -42,6 +42,8 @@ class Metadata:
     """The index of the alpha band. Colour is never premultiplied by it."""
     ceiling: int | None = None
     """The largest possible sample, where the file states one below that of its type."""
+    stretch: bool = False
+    """Whether the ceiling should fill the range of a file that is made for viewing."""
     no_data: float | None = None
     icc: bytes | None = None
     resolution: tuple[float, float] | None = None
@@ -51,7 +53,7 @@ class Metadata:
     geotags: Directory | None = None
     png_colour: Mapping[bytes, bytes] = field(default_factory=dict)
     """The chunks by which a PNG describes its colours without a profile."""
-    duration: int = 100
+    duration: int | None = None
     """Milliseconds for which a frame of an animation shows."""
     loops: int = 0
     band_axis: bool = False

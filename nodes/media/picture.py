@@ -1,6 +1,8 @@
 """The `Picture` that the standard sources give. It remembers what the sinks have to put back."""
 
-from functools import partial
+import threading
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -8,13 +10,17 @@ from numpy.typing import NDArray
 
 from ctflow import Frame, Image, Picture, Region, UsageError
 
+from .cuts import Glance, glance_at, same_shot
 from .gaps import Filled, find_gaps, may_have_gaps, measure, without_alpha
 from .page import Colour, Metadata
-from .raster import ArrayRaster, Raster, strips
+from .raster import ArrayRaster, Raster, Samples, strips
+from .timing import Moment
 from .white import white_of_peak, white_of_type
 
 
 class StoredPicture(Picture):
+    moment: Moment | None = None
+
     def __init__(self, raster: Raster, metadata: Metadata, white: float, has_gaps: bool) -> None:
         rows, columns, bands = raster.shape
         channels = bands - (metadata.alpha is not None)
@@ -23,13 +29,15 @@ class StoredPicture(Picture):
         self.metadata = metadata
         self.white = white
         self.has_gaps = has_gaps
-        # No method of self: a cycle would keep the temporary file until the collector next runs.
-        marked = partial(_with_nan_in_gaps, raster, metadata)
-        self._filled = Filled(marked, (rows, columns, channels)) if has_gaps else None
+        self._filled: Filled | None = None
+        self._filling = threading.Lock()
+
+    def set_white(self, white: float) -> None:
+        self.white, self.frame = white, replace(self.frame, grey_level=white / 255)
 
     def read(self, region: Region) -> Image:
-        if self._filled:
-            return self._filled.read(region)
+        if self.has_gaps:
+            return self._fill().read(region)
         return without_alpha(self.raster.read(region), self.metadata).astype(np.float32, order="C")
 
     def valid(self, region: Region) -> Image:
@@ -37,6 +45,38 @@ class StoredPicture(Picture):
             return super().valid(region)
         gaps = find_gaps(self.raster.read(region), self.metadata)
         return np.array(~gaps.any(axis=2, keepdims=True), np.float32, order="C")
+
+    def continues(self, previous: Picture) -> bool:
+        if previous.frame.region != self.frame.region:
+            return False
+        return same_shot(as_stored(previous)._glance, self._glance)
+
+    def pixels_at(self, rows: Samples, columns: Samples) -> Image:
+        """Scattered pixels, as (points, channels)."""
+        if isinstance(self.raster, ArrayRaster) and not self.has_gaps:
+            samples = self.raster.at(rows, columns)[None]
+            return without_alpha(samples, self.metadata)[0].astype(np.float32)
+        pixels = np.empty((len(rows), self.frame.channels), np.float32)
+        for strip in strips(self.raster.shape, self.raster.dtype):
+            inside = np.flatnonzero((strip.top <= rows) & (rows < strip.bottom))
+            if self.has_gaps:
+                samples = self.read(strip)
+            else:
+                samples = without_alpha(self.raster.read(strip), self.metadata)
+            pixels[inside] = ArrayRaster(samples).at(rows[inside] - strip.top, columns[inside])
+        return pixels
+
+    @cached_property
+    def _glance(self) -> Glance:
+        return glance_at(self.frame, self.pixels_at)
+
+    def _fill(self) -> Filled:
+        with self._filling:
+            if self._filled is None:
+                # No method of self: a cycle would keep the temporary file for the collector.
+                marked = partial(_with_nan_in_gaps, self.raster, self.metadata)
+                self._filled = Filled(marked, (*self.frame.region.shape, self.frame.channels))
+            return self._filled
 
 
 def picture_of_array(

@@ -47,6 +47,13 @@ class ArrayRaster:
     def read(self, region: Region) -> Samples:
         return self._samples[region.slices]
 
+    def at(self, rows: Samples, columns: Samples) -> Samples:
+        """Scattered pixels, as (points, bands)."""
+        if not self._samples.flags.c_contiguous:
+            return self._samples[rows, columns]
+        places = rows.astype(np.intp) * self.shape[1] + columns
+        return self._samples.reshape(-1, self.shape[2]).take(places, axis=0)
+
 
 class Spool:
     """Bytes in memory or, once they are many, in a nameless file that goes with its last user.

@@ -1,6 +1,6 @@
 """From a file to its pictures. Each page is decoded once, into a raster that is cheap to read."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from .white import white_of_peak, white_of_type
 
 def pictures_of_file(
     path: Path, white: float | None = None, no_data: float | None = None
-) -> Iterator[StoredPicture]:
+) -> Generator[StoredPicture, None, None]:
     with blamed_on(path), format_of_content(path).open(path) as pages:
         if no_data is not None:
             pages = [replace(p, metadata=replace(p.metadata, no_data=no_data)) for p in pages]
@@ -27,9 +27,11 @@ def pictures_of_file(
             if not (known := white or _white(page)):
                 peak = max(peak, extent.peak)
             raster, metadata = turn_upright(stored, page.metadata, page.orientation)
-            yield StoredPicture(
+            picture = StoredPicture(
                 raster, metadata, known or white_of_peak(page.dtype, peak), extent.has_gaps
             )
+            picture.count = len(pages)
+            yield picture
 
 
 def _white(page: Page) -> float | None:

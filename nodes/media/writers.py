@@ -58,7 +58,8 @@ class FileWriter(Writer):
         self._spool: Spool | None = None
         self._sheets: list[Sheet] = []
         self._frame: tuple[Conversion, SpooledRaster] | None = None
-        self._said: set[str] = set()
+        self.said: set[str] = set()
+        """The kinds of warning that were given. The files of a sequence share them."""
         self._clipped = 0
 
     def begin(self, picture: Picture) -> None:
@@ -87,7 +88,8 @@ class FileWriter(Writer):
             total = sum(math.prod(sheet.raster.shape) for sheet in self._sheets)
             self._say(
                 f"{self._clipped:,} of {total:,} samples were clipped; "
-                "a .tif or .npy with depth=float keeps them"
+                "a .tif or .npy with depth=float keeps them",
+                kind="clipped",
             )
 
     def close(self) -> None:
@@ -100,9 +102,9 @@ class FileWriter(Writer):
         self._spool = self._spool or Spool()
         return conversion, SpooledRaster(conversion.shape, conversion.dtype, self._spool)
 
-    def _say(self, note: str) -> None:
-        if note not in self._said:
-            self._said.add(note)
+    def _say(self, note: str, kind: str | None = None) -> None:
+        if (kind or note) not in self.said:
+            self.said.add(kind or note)
             log.warning("%s: %s", self.path, note)
 
 

@@ -1,7 +1,10 @@
+from functools import partial
+
 from ctflow import Layer, Sink, Writer, node
 
 from ..media.formats import NPY
 from ..media.naming import output_path
+from ..media.sequence import SequenceWriter, names_sequence
 from ..media.writers import ArrayWriter, FileWriter
 from .record import record
 
@@ -13,4 +16,5 @@ def array(image: Layer) -> Writer:
         return record(image)
     if (path := output_path(image, NPY.extensions)) is None:
         return ArrayWriter(image.name, image.signed)
-    return FileWriter(path, NPY, image.signed, "float")
+    writer = partial(FileWriter, format=NPY, signed=image.signed, depth="float")
+    return SequenceWriter(path, image, writer) if names_sequence(image, path) else writer(path)

@@ -1,35 +1,69 @@
+from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 
-from ctflow import Layer, Range, Sink, UsageError, Writer, node
+from ctflow import PIPE, Layer, Range, Sink, UsageError, Writer, node
 
 from ..media.depth import FIXED_DEPTHS, Depth
 from ..media.formats import BY_EXTENSION
 from ..media.naming import output_path
+from ..media.sequence import SequenceWriter, names_sequence
 from ..media.writers import ArrayWriter, FileWriter
+from ..video import containers
+from ..video.codecs import CodecName
+from ..video.track import Settings
+from ..video.writer import ClipWriter, PipeWriter
 from .record import record
 
 
 @node("sink.file", role=Sink)
 def file(
-    image: Layer, *, depth: Depth = "auto", quality: Annotated[int, Range(1, 100)] | None = None
+    image: Layer,
+    *,
+    depth: Depth = "auto",
+    quality: Annotated[int, Range(1, 100)] | None = None,
+    codec: CodecName = "auto",
+    sound: bool = True,
 ) -> Writer:
-    """Write a file of the kind that its name says, with the input's alpha, gaps and metadata.
+    """Write a picture or a clip, as its name says, with the input's alpha, sound and metadata.
 
+    A name such as frames/%04d.png gives numbered pictures, and '-' gives Y4M on standard output.
     Called from Python, it gives a float32 array. A record is written as JSON.
 
     Args:
         depth: 'auto' keeps the input's depth, but a signed layer is float where the format has
             floats. 'input' keeps it for a signed layer too. In integers, a signed layer is
             mid-grey plus the layer.
-        quality: For JPEG, 95 by default, and for WebP, which is otherwise lossless.
+        quality: For JPEG, 95 by default, for WebP, which is otherwise lossless, and for clips,
+            where the default of 90 looks lossless.
+        codec: For clips. 'auto' is H.264, or HEVC above 8 bits; in WebM, VP9 or AV1. 'ffv1' is
+            lossless.
+        sound: Whether a clip gets the input's sound.
     """
     if image.record:
         return record(image)
-    if (path := output_path(image, list(BY_EXTENSION))) is None:
+    if image.path == PIPE:
+        return PipeWriter(image, Settings(containers.Y4M, codec, quality, depth, sound))
+    if (path := _path(image)) is None:
         return ArrayWriter(image.name, image.signed)
+    if container := containers.BY_EXTENSION.get(path.suffix.lower()):
+        if names_sequence(image, path):
+            raise UsageError(f"{path}: numbered files are pictures. End the name in .png or .tif.")
+        return ClipWriter(path, image, Settings(container, codec, quality, depth, sound))
     format = BY_EXTENSION[path.suffix.lower()]
     if depth in FIXED_DEPTHS and not format.holds_type(np.dtype(FIXED_DEPTHS[depth])):
         raise UsageError(f"{path}: {format.name} cannot hold depth={depth}. Write .tif or .npy.")
-    return FileWriter(path, format, image.signed, depth, quality)
+    writer = partial(FileWriter, format=format, signed=image.signed, depth=depth, quality=quality)
+    return SequenceWriter(path, image, writer) if names_sequence(image, path) else writer(path)
+
+
+def _path(layer: Layer) -> Path | None:
+    """In a folder, a clip whose name does not tell its container gets the extension that does."""
+    data = layer.origin.data
+    if layer.stem and not layer.path and isinstance(data, Path):
+        container = containers.Y4M if data == PIPE else containers.container_of_content(data)
+        if container and data.suffix.lower() not in containers.BY_EXTENSION:
+            return Path(f"{layer.stem}{container.extensions[0]}")
+    return output_path(layer, [*BY_EXTENSION, *containers.BY_EXTENSION])

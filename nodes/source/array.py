@@ -4,7 +4,7 @@ from typing import Annotated
 
 from ctflow import Origin, Picture, Range, Source, UsageError, node
 
-from ..media.picture import picture_of_array
+from ..media.sequence import pictures_of_arrays
 
 
 @node("source.array", role=Source)
@@ -16,8 +16,8 @@ def array(
 ) -> Iterator[Picture]:
     """Take an array of real numbers, (rows, columns) or (rows, columns, channels), and no file.
 
-    Every channel is a plain band. Gaps (NaN, infinities and no-data) are filled from around them,
-    and the sinks put them back.
+    The arrays of `Graph.stream` are frames. Every channel is a plain band. Gaps (NaN, infinities
+    and no-data) are filled from around them, and the sinks put them back.
 
     Args:
         white: The value of 255 grey levels. By default it is guessed from the type and the data.
@@ -25,4 +25,4 @@ def array(
     """
     if isinstance(origin.data, Path):
         raise UsageError(f"{origin.data}: source.array takes an array. Use source.file for a file.")
-    yield picture_of_array(origin.data, white, no_data)
+    yield from pictures_of_arrays(origin.data, white, no_data)

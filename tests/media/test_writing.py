@@ -145,8 +145,8 @@ def test_in_a_folder_the_extension_follows_the_input(source, extension):
 
 
 def test_a_wrong_name_or_depth_is_refused_with_the_mend():
-    with pytest.raises(UsageError, match=r"a\.gif: .* End it in \.tif, .* or \.npy"):
-        file_sink(layer(path=Path("a.gif")))
+    with pytest.raises(UsageError, match=r"a\.xyz: .* End it in \.tif, .* \.npy, .* or \.y4m"):
+        file_sink(layer(path=Path("a.xyz")))
     with pytest.raises(UsageError, match="JPEG cannot hold depth=16"):
         file_sink(layer(path=Path("a.jpg")), depth=16)
     with pytest.raises(UsageError, match=r"End it in \.json"):

@@ -17,6 +17,8 @@ __all__ = ["BY_EXTENSION", "NPY", "Format", "format_of_content"]
 FORMATS = (TIFF, PNG, JPEG, WEBP, BMP, PNM, NPY)
 """TIFF is first as the one to fall back on: it holds whatever the others do."""
 
+_CLIPS = "MP4, MOV, MKV, WebM, AVI, GIF, Y4M"
+
 BY_EXTENSION = {extension: format for format in FORMATS for extension in format.extensions}
 
 
@@ -29,4 +31,4 @@ def format_of_content(path: Path) -> Format:
         if re.match(format.signature, start, re.DOTALL):
             return format
     names = ", ".join(format.name for format in FORMATS)
-    raise ValueError(f"not a picture in a known format ({names})")
+    raise ValueError(f"not a picture in a known format ({names}), nor a clip ({_CLIPS})")

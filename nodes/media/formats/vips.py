@@ -23,6 +23,9 @@ _MILLIMETRES_PER_INCH = 25.4
 LONGEST_NOTE = 65000
 """Bytes: one JPEG segment, less room for the tags that libvips adds."""
 
+_USUAL_DELAY = 100
+"""Milliseconds for a frame that has no duration of its own."""
+
 
 @cache
 def _pyvips() -> Any:
@@ -83,7 +86,7 @@ def pages_of(image: Any, exif_block: bytes | None = None, **known: Any) -> list[
             partial(_decode, window, top, shape, dtype),
             orientation,
         )
-        for top, duration in zip(tops, field(image, "delay", [Metadata.duration]), strict=True)
+        for top, duration in zip(tops, field(image, "delay", [None]), strict=True)
     ]
 
 
@@ -143,6 +146,6 @@ def _image_of(staged: Path, sheets: Sequence[Sheet]) -> Any:
     if len(sheets) > 1:
         image.set_type(pyvips.GValue.gint_type, "page-height", rows)
         image.set_type(pyvips.GValue.gint_type, "loop", metadata.loops)
-        durations = [sheet.metadata.duration for sheet in sheets]
+        durations = [sheet.metadata.duration or _USUAL_DELAY for sheet in sheets]
         image.set_type(pyvips.GValue.array_int_type, "delay", durations)
     return image

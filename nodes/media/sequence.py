@@ -1,0 +1,172 @@
+"""Pictures that follow one another: pages, arrays, and numbered files such as frames/%04d.png."""
+
+import os
+import re
+import secrets
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import NDArray
+
+from ctflow import CutShortError, DataError, Layer, Picture, Region, UsageError, Writer
+
+from .limits import blamed_on, log
+from .picture import StoredPicture, as_stored, picture_of_array
+from .reading import pictures_of_file
+from .timing import USUAL_RATE, Moment, Span
+from .writers import FileWriter
+
+_NUMBER = re.compile(r"%(0\d{1,2})?d(?![a-zA-Z])")
+
+
+def is_pattern(path: Path) -> bool:
+    return len(_NUMBER.findall(path.name)) == 1
+
+
+def is_sequence(data: object) -> bool:
+    """A file that really has such a name is only itself."""
+    return isinstance(data, Path) and is_pattern(data) and not os.path.lexists(data)
+
+
+def names_sequence(layer: Layer, path: Path) -> bool:
+    """Whether a layer's path is a pattern that the user gave, for the output or the input."""
+    return is_pattern(path) and (layer.path is not None or is_sequence(layer.origin.data))
+
+
+def numbered(pattern: Path, number: int) -> Path:
+    return pattern.with_name(_NUMBER.sub(lambda field: field[0] % number, pattern.name))
+
+
+def number_in(pattern: Path, name: str) -> int | None:
+    """The number for which the pattern gives this name, if there is one."""
+    before, _, after = _NUMBER.split(pattern.name)
+    match = re.fullmatch(f"{re.escape(before)}([0-9]+){re.escape(after)}", name)
+    return int(match[1]) if match and numbered(pattern, int(match[1])).name == name else None
+
+
+def pictures_of_sequence(
+    pattern: Path, span: Span, rate: Fraction | None, white: float | None, no_data: float | None
+) -> Iterator[StoredPicture]:
+    """The files in the order of their numbers. Those outside the span are never opened."""
+    with blamed_on(pattern):
+        found = (number_in(pattern, file.name) for file in pattern.parent.iterdir())
+        numbers = sorted(number for number in found if number is not None)
+    if not numbers:
+        raise DataError(f"{pattern}: no file has such a name.")
+    if missing := numbers[-1] - numbers[0] + 1 - len(numbers):
+        log.warning("%s: %d of the numbers are missing, and the frames close up", pattern, missing)
+    rate = rate or USUAL_RATE
+    chosen = [
+        Moment(number, place / rate, 1 / rate)
+        for place, number in enumerate(numbers)
+        if span.has_begun(place, place / rate) and not span.is_over(place, place / rate)
+    ]
+    if not chosen:
+        raise span.missed(pattern, len(numbers))
+
+    def read(moment: Moment) -> StoredPicture:
+        try:
+            with closing(
+                pictures_of_file(numbered(pattern, moment.number), white, no_data)
+            ) as pages:
+                picture = next(pages)
+        except DataError as fault:
+            if moment is chosen[0]:
+                raise
+            message = f"{pattern}: the sequence breaks off at frame {moment.number}: {fault}"
+            raise CutShortError(message) from fault
+        picture.moment, picture.count = moment, len(chosen)
+        return picture
+
+    yield from _with_steady_white(map(read, chosen))
+
+
+def pictures_of_arrays(
+    data: NDArray[Any] | Iterator[NDArray[Any]], white: float | None, no_data: float | None
+) -> Iterator[StoredPicture]:
+    if not isinstance(data, Iterator):
+        yield picture_of_array(data, white, no_data)
+        return
+    for picture in _with_steady_white(picture_of_array(array, white, no_data) for array in data):
+        picture.count = 0
+        yield picture
+
+
+def in_time(
+    pictures: Iterable[StoredPicture], name: object, span: Span, rate: Fraction | None
+) -> Iterator[StoredPicture]:
+    """The span's pictures, each with its moment. A given rate wins over an animation's own."""
+    time, seen, given = Fraction(0), 0, False
+    for number, picture in enumerate(pictures):
+        own = Fraction(picture.metadata.duration or 0, 1000)
+        duration = 1 / rate if rate else own or 1 / USUAL_RATE
+        if span.has_begun(number, time) and not span.is_over(number, time):
+            picture.moment = Moment(number, time, duration)
+            picture.count, given = span.count(picture.count, 1 / duration), True
+            yield picture
+        time, seen = time + duration, number + 1
+        if span.is_over(seen, time):
+            break
+    if seen and not given:
+        raise span.missed(name, seen)
+
+
+def _with_steady_white(pictures: Iterable[StoredPicture]) -> Iterator[StoredPicture]:
+    """A dark frame keeps the white of the brighter ones of its type before it."""
+    whites: dict[str, float] = {}
+    for picture in pictures:
+        kind = picture.raster.dtype.name
+        whites[kind] = max(whites.get(kind, 0), picture.white)
+        picture.set_white(whites[kind])
+        yield picture
+
+
+class SequenceWriter(Writer):
+    """Writes each frame as soon as it is whole, under the number that it has in the input."""
+
+    def __init__(self, pattern: Path, layer: Layer, make: Callable[[Path], FileWriter]) -> None:
+        self._pattern, self._make = pattern, make
+        self._origin = layer.origin.data if isinstance(layer.origin.data, Path) else None
+        self._frames = 0
+        self._said: set[str] = set()
+        if self._origin and os.path.realpath(pattern) == os.path.realpath(self._origin):
+            raise self._overwrites(pattern)
+
+    def begin(self, picture: Picture) -> None:
+        moment = as_stored(picture).moment
+        self._file = numbered(self._pattern, moment.number if moment else self._frames)
+        if self._is_input(self._file):
+            raise self._overwrites(self._file)
+        self._writer = self._make(self._file)
+        self._writer.said = self._said
+        self._writer.begin(picture)
+
+    def write(self, region: Region, value: Any) -> None:
+        self._writer.write(region, value)
+
+    def end(self) -> None:
+        scratch = self._file.with_name(f".ctflow-{secrets.token_hex(4)}.part")
+        with blamed_on(self._file), closing(self._writer):
+            self._writer.end()
+            scratch.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                self._writer.save(scratch)
+                scratch.replace(self._file)
+            finally:
+                scratch.unlink(missing_ok=True)
+        self._frames += 1
+
+    def _is_input(self, file: Path) -> bool:
+        if self._origin is None or not file.exists():
+            return False
+        if is_sequence(self._origin):
+            beside = file.parent.samefile(self._origin.parent)
+            return beside and number_in(self._origin, file.name) is not None
+        return self._origin.exists() and file.samefile(self._origin)
+
+    @staticmethod
+    def _overwrites(path: Path) -> UsageError:
+        return UsageError(f"{path} is an input, and is never overwritten. Choose another -o.")

@@ -1,0 +1,16 @@
+from ctflow import Layer, Sink, Writer, node
+
+from ..media.formats import BY_EXTENSION
+from ..media.naming import output_path
+from ..media.writers import ArrayWriter, FileWriter
+from .record import record
+
+
+@node("sink.map", role=Sink)
+def float_map(image: Layer) -> Writer:
+    """Give values that are no grey levels, such as probabilities: as a float TIFF, or as .npy."""
+    if image.record:
+        return record(image)
+    if (path := output_path(image, [".tif", ".tiff", ".npy"])) is None:
+        return ArrayWriter(image.name, image.signed)
+    return FileWriter(path, BY_EXTENSION[path.suffix.lower()], image.signed, "float")

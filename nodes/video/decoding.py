@@ -1,0 +1,254 @@
+"""From a video file, or Y4M on standard input, to its pictures."""
+
+import os
+import re
+import sys
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ctflow import PIPE, CutShortError, DataError
+
+from ..media.limits import CUT_SHORT, blamed_on, log
+from ..media.timing import USUAL_RATE, Moment, Span
+from .ahead import ahead
+from .containers import AVI, GIF, Y4M, Container, open_input, picture_stream
+from .damage import is_cut_off
+from .picture import PROGRESSIVE, Clip, ClipPicture, Look
+from .planes import planes_of_frame
+from .shortcut import Shortcut, find_shortcut
+
+if TYPE_CHECKING:
+    from av import VideoFrame
+    from av.container import InputContainer
+    from av.video.stream import VideoStream
+
+_DAMAGED = "its data is damaged"
+_TOP_FIELD_FIRST = 2
+_EXTRAS = {
+    "MASTERING_DISPLAY_METADATA": "HDR10 metadata",
+    "DYNAMIC_HDR_PLUS": "HDR10+ metadata",
+    "DOVI_METADATA": "Dolby Vision metadata",
+    "A53_CC": "captions inside the picture stream",
+    "SPHERICAL": "360° projection",
+    "STEREO3D": "stereo layout",
+    "ICC_PROFILE": "ICC profile",
+}
+
+
+class _BreakError(Exception):
+    """The frames end before the clip does."""
+
+
+def pictures_of_clip(
+    path: Path, container: Container, span: Span, white: float | None = None
+) -> Iterator[ClipPicture]:
+    """Raises CutShortError after the last good frame of a clip that breaks."""
+    return ahead(_pictures(path, container, span, white))
+
+
+def _pictures(
+    path: Path, container: Container, span: Span, white: float | None
+) -> Generator[ClipPicture, None, None]:
+    name = "standard input" if path == PIPE else str(path)
+    pipe = _StandardInput() if path == PIPE else None
+    with blamed_on(name), _open(pipe or path, container) as file:
+        stream = picture_stream(file)
+        shortcut = None if pipe else find_shortcut(path, container, span)
+        cut_off = not pipe and is_cut_off(path, container)
+        length = pipe.length if pipe else lambda: path.stat().st_size
+        frames = _frames(stream, _packets(file, stream, container, shortcut, cut_off, length))
+        number, given = shortcut.number if shortcut else 0, 0
+        try:
+            if (first := next(frames, None)) is None:
+                raise ValueError("it has no frames")
+            clip = _describe(name, None if pipe else path, container, stream, first)
+            count = span.count(_count(file, stream, clip.rate), clip.rate)
+            timed = _timed(chain([first], frames), clip, number)
+            del first
+            origin, opaque = shortcut.origin if shortcut else None, container is GIF
+            for frame, moment in timed:
+                origin = moment.time if origin is None else origin
+                if span.is_over(number, moment.time - origin):
+                    break
+                if span.has_begun(number, moment.time - origin):
+                    coding, planes = planes_of_frame(frame)
+                    # Every GIF is decoded with alpha, and few use it.
+                    if opaque := opaque and planes[-1].min() == coding.white:
+                        coding, planes = replace(coding, alpha=False), planes[:-1]
+                    picture = ClipPicture(clip, moment, coding, planes, white)
+                    picture.count = count
+                    given += 1
+                    yield picture
+                number += 1
+                if number == span.stop_frame:
+                    break
+        except _BreakError as fault:
+            kind = CutShortError if given else DataError
+            raise kind(f"{name}: the clip breaks off at frame {number}: {fault}.") from None
+        if not given:
+            raise span.missed(name, number)
+
+
+def _open(source: Any, container: Container) -> "InputContainer":
+    import av
+
+    try:
+        return open_input(source, container)
+    except av.FFmpegError as fault:
+        if isinstance(source, _StandardInput):
+            raise ValueError("it is no Y4M stream. Give ffmpeg -f yuv4mpegpipe.") from fault
+        raise ValueError(f"this {container.name} file is cut short or damaged") from fault
+
+
+def _packets(
+    file: "InputContainer",
+    stream: "VideoStream",
+    container: Container,
+    shortcut: Shortcut | None,
+    cut_off: bool,
+    length: Callable[[], int],
+) -> Iterator[Any]:
+    end = None
+    for index, packet in enumerate(file.demux(stream)):
+        if not packet.size or (shortcut and shortcut.skips(index, packet)):
+            continue
+        end = (packet.pos or 0) + packet.size
+        if packet.is_corrupt or (cut_off and container is GIF and bytes(packet)[-1]):
+            raise _BreakError(CUT_SHORT if cut_off else _DAMAGED)
+        if container is AVI:
+            packet.pts = None  # it stores none, and FFmpeg's guess goes wrong with B-frames
+        yield packet
+    if cut_off or (container is Y4M and end is not None and end < length()):
+        raise _BreakError(CUT_SHORT)
+
+
+def _frames(stream: "VideoStream", packets: Iterator[Any]) -> Iterator["VideoFrame"]:
+    """The frames in the order in which they are shown, up to the first that is not sound."""
+    import av
+
+    decoder = stream.codec_context
+    decoder.thread_count = 1  # with more, decoders report damage late or not at all
+    decoder.options = {"err_detect": "crccheck"}
+    slots: deque[int | None] = deque(maxlen=64)
+    due, fault = None, None
+
+    def checked(frame: "VideoFrame") -> "VideoFrame":
+        if frame.is_corrupt:
+            raise fault or _BreakError(_DAMAGED)
+        slot = slots.popleft() if slots else None
+        frame.pts = slot if frame.pts is None else frame.pts
+        return frame
+
+    def latest_start_after(frame: "VideoFrame") -> float | None:
+        return frame.pts + 1.5 * frame.duration if frame.pts is not None else None
+
+    try:
+        for packet in packets:
+            slots.append(packet.dts)
+            for frame in map(checked, decoder.decode(packet)):
+                due = latest_start_after(frame)
+                yield frame
+    except _BreakError as broken:
+        fault = broken
+    except av.FFmpegError:
+        fault = _BreakError(_DAMAGED)
+    try:
+        for frame in map(checked, decoder.decode(None)):
+            # The decoder may hold frames that come after one that was lost.
+            if fault and due is not None and (frame.pts or 0) > due:
+                break
+            due = latest_start_after(frame)
+            yield frame
+    except av.FFmpegError:
+        fault = fault or _BreakError(_DAMAGED)
+    if fault:
+        raise fault
+
+
+def _timed(
+    frames: Iterator["VideoFrame"], clip: Clip, first: int
+) -> Iterator[tuple["VideoFrame", Moment]]:
+    """A frame with no time, or one that does not advance, is put just after the one before."""
+    last = None
+    for number, frame in enumerate(frames, first):
+        if frame.pts is None:
+            time = last.time + last.duration if last else Fraction(0)
+        else:
+            time = frame.pts * clip.time_base
+        if last and time <= last.time:
+            time = last.time + clip.time_base
+        last = Moment(number, time, frame.duration * clip.time_base or 1 / clip.rate)
+        yield frame, last
+
+
+def _describe(
+    name: str, path: Path | None, container: Container, stream: "VideoStream", first: "VideoFrame"
+) -> Clip:
+    side_data = {kind.name: bytes(first.side_data[kind]) for kind in first.side_data.keys()}  # noqa: SIM118
+    turn = side_data.get("DISPLAYMATRIX")
+    field_order = max(stream.codec_context.field_order, PROGRESSIVE)
+    if first.interlaced_frame and field_order == PROGRESSIVE:
+        field_order = _TOP_FIELD_FIRST
+    if field_order != PROGRESSIVE:
+        log.warning(
+            "%s: it is interlaced, and both fields are filtered as one picture, so the combs of "
+            "moving things count as texture. Deinterlace it first.",
+            name,
+        )
+    look = Look(
+        first.colorspace,
+        first.color_range,
+        first.color_primaries,
+        first.color_trc,
+        stream.sample_aspect_ratio or None,
+        tuple(np.frombuffer(turn, np.int32).tolist()) if turn else None,
+        field_order,
+    )
+    extras = tuple(words for kind, words in _EXTRAS.items() if kind in side_data)
+    loops = _loops(path) if path and container is GIF else 0
+    rate = _rate(stream)
+    return Clip(path, look, rate, stream.time_base or 1 / rate, loops, extras)
+
+
+def _rate(stream: "VideoStream") -> Fraction:
+    """The nominal rate, unless the clip is far from keeping to it."""
+    nominal, average = stream.guessed_rate, stream.average_rate
+    if nominal and (not average or abs(nominal / average - 1) < 0.01):
+        return nominal
+    return (average or USUAL_RATE).limit_denominator(1001)
+
+
+def _count(file: "InputContainer", stream: "VideoStream", rate: Fraction) -> int:
+    return stream.frames or max(0, round((file.duration or 0) * rate / 1_000_000))
+
+
+def _loops(path: Path) -> int:
+    """A GIF counts its repeats, and plays once if it says nothing."""
+    with path.open("rb") as file:
+        match = re.search(rb"NETSCAPE2\.0\x03\x01(..)", file.read(4096), re.DOTALL)
+    repeats = int.from_bytes(match[1], "little") if match else None
+    return 1 if repeats is None else repeats and repeats + 1
+
+
+class _StandardInput:
+    """Unbuffered, as Python cannot exit while a thread holds the lock of a buffered one."""
+
+    def __init__(self) -> None:
+        if sys.stdin is None or sys.stdin.isatty():
+            raise DataError("standard input: nothing is piped in. '-' reads a Y4M stream.")
+        self._descriptor, self._length = sys.stdin.fileno(), 0
+
+    def read(self, size: int) -> bytes:
+        data = os.read(self._descriptor, size)
+        self._length += len(data)
+        return data
+
+    def length(self) -> int:
+        return self._length

@@ -1,0 +1,121 @@
+"""From finished frames to packets."""
+
+import os
+from collections import deque
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ctflow import Image
+
+from ..media.orientation import Upright
+from ..media.raster import ArrayRaster, Samples, whole
+from .codecs import CODECS
+from .coding import Planes
+from .planes import frame_of_planes
+from .track import Track, encoder_format
+
+if TYPE_CHECKING:
+    from av.video.codeccontext import VideoCodecContext
+
+MOST_THREADS = 4
+
+_UNDOING = {6: 8, 8: 6}
+"""Every other orientation undoes itself."""
+
+_SMALLEST_SLICED = 16
+"""Pixels a side. FFV1 garbles a frame whose slices are narrower than its chroma blocks."""
+
+
+class Packet(NamedTuple):
+    """One coded frame. Its times are in the track's time base."""
+
+    time: int
+    duration: int
+    is_key: bool
+    data: bytes
+
+
+def planes_of_layer(
+    track: Track, image: Image, white: float, opaque: float, signed: bool
+) -> list[Samples]:
+    """`image` is upright, with alpha last if the track has it."""
+    coding, orientation = track.coding, track.look.orientation
+    if orientation != 1:
+        stored = Upright(ArrayRaster(image), _UNDOING.get(orientation, orientation))
+        image = stored.read(whole(stored.shape))
+    colour = np.ascontiguousarray(image[..., :-1] if coding.alpha else image)
+    planes = coding.from_rgb(colour, white, signed)
+    if coding.alpha:
+        cover = np.nan_to_num(image[..., -1] / opaque).clip(0, 1)
+        planes.append(np.rint(cover * coding.white).astype(coding.dtype))
+    return planes
+
+
+def configure(encoder: "VideoCodecContext", track: Track) -> None:
+    """The same for each segment and for the file, whose header must fit all their packets."""
+    os.environ.setdefault("SVT_LOG", "0")  # its only way to be kept off standard error
+    look = track.look
+    encoder.width, encoder.height = track.columns, track.rows
+    encoder.pix_fmt = encoder_format(track.coding)
+    encoder.framerate, encoder.time_base = track.rate, 1 / track.rate
+    encoder.bit_rate = 0
+    encoder.colorspace, encoder.color_range = look.matrix, look.range
+    encoder.color_primaries, encoder.color_trc = look.primaries, look.transfer
+    encoder.field_order = look.field_order
+    if look.aspect:
+        encoder.sample_aspect_ratio = look.aspect
+    encoder.thread_count = min(os.cpu_count() or 1, MOST_THREADS)
+    encoder.thread_type = "FRAME" if track.codec == "h264" else "SLICE"
+    options = CODECS[track.codec].options_for(track.quality)
+    if track.codec == "prores":
+        encoder.qscale = True
+        options["global_quality"] = f"{options.pop('qscale')}*QP2LAMBDA"
+        options["profile"] = "4444" if track.coding.layout == "444" else "hq"
+    if track.codec == "ffv1" and not _slices_fit(track):
+        options["level"] = "1"
+    encoder.options = options
+
+
+def _slices_fit(track: Track) -> bool:
+    return min(track.rows, track.columns) >= _SMALLEST_SLICED
+
+
+class Encoder:
+    """Codes one segment, which leans on no other."""
+
+    def __init__(self, track: Track, header_apart: bool) -> None:
+        """`header_apart` says that the container, and not each key frame, holds the header."""
+        import av
+        from av.codec.context import Flags
+
+        self._track = track
+        context: Any = av.CodecContext.create(CODECS[track.codec].encoder, "w")
+        configure(context, track)
+        if header_apart:
+            context.flags |= Flags.global_header
+        self._context = context
+        self._times: deque[tuple[int, int]] = deque()
+        self._count = 0
+
+    def encode(self, planes: Planes, time: Fraction, duration: Fraction) -> list[Packet]:
+        track = self._track
+        frame = frame_of_planes(track.coding, planes)
+        frame = frame.reformat(format=encoder_format(track.coding), threads=1)
+        frame.colorspace, frame.color_range = track.look.matrix, track.look.range
+        frame.color_primaries, frame.color_trc = track.look.primaries, track.look.transfer
+        # The encoder sees a steady rate. The true times go past it.
+        frame.pts, self._count = self._count, self._count + 1
+        ticks = round((time - track.start) / track.time_base), round(duration / track.time_base)
+        self._times.append(ticks)
+        return self._with_times(self._context.encode(frame))
+
+    def finish(self) -> list[Packet]:
+        packets = self._with_times(self._context.encode(None))
+        if self._times:
+            raise ValueError(f"the {self._track.codec} encoder dropped a frame")
+        return packets
+
+    def _with_times(self, coded: list[Any]) -> list[Packet]:
+        return [Packet(*self._times.popleft(), p.is_keyframe, bytes(p)) for p in coded if p.size]

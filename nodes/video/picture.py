@@ -1,0 +1,105 @@
+"""A decoded frame of a clip, and what all the frames of a clip share."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from ctflow import Image, Region
+
+from ..media.orientation import turn_upright
+from ..media.page import Colour, Metadata
+from ..media.picture import StoredPicture
+from ..media.raster import Samples, Shape
+from ..media.timing import Moment
+from .coding import UNSPECIFIED, Coding, Planes
+
+PROGRESSIVE = 1
+
+
+@dataclass(frozen=True)
+class Look:
+    """What tells a player how to show the samples. The colour tags are ITU-T H.273's numbers."""
+
+    matrix: int = UNSPECIFIED
+    range: int = 0
+    primaries: int = UNSPECIFIED
+    transfer: int = UNSPECIFIED
+    aspect: Fraction | None = None
+    """A stored pixel's width over its height."""
+    display_matrix: tuple[int, ...] | None = None
+    field_order: int = PROGRESSIVE
+    """By FFmpeg's numbers."""
+
+    @property
+    def orientation(self) -> int:
+        """EXIF's number for the display matrix. A turn by an odd angle is left to the player."""
+        if self.display_matrix is None:
+            return 1
+        a, b, _, c, d = np.sign(self.display_matrix[:5]).tolist()
+        return _ORIENTATIONS.get((a, b, c, d), 1)
+
+
+_ORIENTATIONS = {
+    (-1, 0, 0, 1): 2,
+    (-1, 0, 0, -1): 3,
+    (1, 0, 0, -1): 4,
+    (0, 1, 1, 0): 5,
+    (0, 1, -1, 0): 6,
+    (0, -1, -1, 0): 7,
+    (0, -1, 1, 0): 8,
+}
+
+
+@dataclass(frozen=True)
+class Clip:
+    path: Path | None
+    """Where its sound and tags can be fetched. None for a pipe."""
+    look: Look
+    rate: Fraction
+    """Frames a second, on average."""
+    time_base: Fraction
+    loops: int
+    """How often an animation plays, or 0 for ever."""
+    extras: tuple[str, ...]
+    """What its frames carry that no output will."""
+
+
+class ClipPicture(StoredPicture):
+    """Keeps the planes as they were decoded. A region becomes upright RGB when it is read."""
+
+    def __init__(
+        self, clip: Clip, moment: Moment, coding: Coding, planes: Planes, white: float | None
+    ) -> None:
+        metadata = Metadata(
+            Colour.usual_for(coding.channels),
+            alpha=coding.channels if coding.alpha else None,
+            ceiling=coding.white if 8 < coding.bits < 16 else None,
+            stretch=True,
+            duration=round(1000 * moment.duration),
+            loops=clip.loops,
+        )
+        raster, _ = turn_upright(_Decoded(coding, planes), metadata, clip.look.orientation)
+        has_gaps = coding.alpha and not planes[-1].all()
+        super().__init__(raster, metadata, white or coding.white, has_gaps)
+        self.clip, self.moment, self.coding, self._planes = clip, moment, coding, planes
+
+    def pixels_at(self, rows: Samples, columns: Samples) -> Image:
+        if self._planes[0].shape != self.frame.region.shape:
+            rows, columns = columns, rows  # a mirror image serves as well to find cuts
+        return self.coding.rgb_at(self._planes, rows, columns)
+
+
+class _Decoded:
+    """Its `dtype` is that of the clip, which outputs take after, but it reads as exact floats."""
+
+    def __init__(self, coding: Coding, planes: Planes) -> None:
+        self._coding, self._planes = coding, planes
+        rows, columns = planes[0].shape
+        self.shape: Shape = (rows, columns, len(planes))
+        self.dtype = coding.dtype
+
+    def read(self, region: Region) -> Samples:
+        image = self._coding.to_rgb(self._planes, region)
+        return np.dstack([image, self._planes[-1][region.slices]]) if self._coding.alpha else image

@@ -1,0 +1,198 @@
+"""Settles how a layer is coded, from its first frame and the user's settings."""
+
+import json
+from dataclasses import asdict, dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+
+from ctflow import UsageError
+
+from ..media.depth import Depth
+from ..media.orientation import TRANSPOSED
+from ..media.picture import StoredPicture
+from ..media.timing import Moment
+from .codecs import CODECS, LOSSLESS, USUAL_QUALITY, Codec, CodecName
+from .coding import BT709, IDENTITY, UNSPECIFIED, Coding, matrix_for
+from .containers import CONTAINERS, Container
+from .picture import ClipPicture, Look
+from .planes import FULL_RANGE, LIMITED_RANGE
+
+SEGMENT_SECONDS = 2
+LONGEST_SEGMENT = 240
+"""Frames."""
+
+_SRGB_TRANSFER = 13
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What the user asked for."""
+
+    container: Container
+    codec: CodecName
+    quality: int | None
+    depth: Depth
+    sound: bool
+
+    def check(self, path: Path) -> None:
+        name = self.container.name
+        if self.codec != "auto" and self.codec not in self.container.codecs:
+            fit = " or ".join(c.extensions[0] for c in CONTAINERS if self.codec in c.codecs)
+            raise UsageError(f"{path}: {name} cannot hold the codec {self.codec}. Write {fit}.")
+        if self.depth == "float":
+            raise UsageError(f"{path}: {name} cannot hold depth=float. Write .tif or .npy.")
+
+
+@dataclass(frozen=True)
+class Track:
+    """All that is needed to encode further frames, and to put the file together."""
+
+    codec: str
+    quality: int
+    rows: int
+    """As stored, which may be on its side."""
+    columns: int
+    coding: Coding
+    look: Look
+    rate: Fraction
+    time_base: Fraction
+    start: Fraction
+    """The time in the input that becomes 0 in the output."""
+    loops: int
+    from_file: bool
+    """Whether the input is a video file, with sound and tags to fetch."""
+
+    @property
+    def segment_frames(self) -> int:
+        return min(max(round(SEGMENT_SECONDS * self.rate), 1), LONGEST_SEGMENT)
+
+    @property
+    def upright_shape(self) -> tuple[int, int]:
+        on_its_side = self.look.orientation >= TRANSPOSED
+        return (self.columns, self.rows) if on_its_side else (self.rows, self.columns)
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), default=str)
+
+    @staticmethod
+    def from_json(text: str) -> "Track":
+        fields = json.loads(text)
+        look = fields["look"]
+        look["aspect"] = look["aspect"] and Fraction(look["aspect"])
+        look["display_matrix"] = look["display_matrix"] and tuple(look["display_matrix"])
+        fields |= {name: Fraction(fields[name]) for name in ("rate", "time_base", "start")}
+        return Track(**fields | {"look": Look(**look), "coding": Coding(**fields["coding"])})
+
+
+def plan_track(
+    picture: StoredPicture, moment: Moment, channels: int, signed: bool, settings: Settings
+) -> tuple[Track, list[str]]:
+    """The track, and what the user should be told of it."""
+    clip, own = (picture.clip, picture.coding) if isinstance(picture, ClipPicture) else (None, None)
+    look = clip.look if clip else Look(primaries=BT709, transfer=_SRGB_TRANSFER)
+    rows, columns = picture.frame.region.shape
+    if look.orientation >= TRANSPOSED and settings.container.turns:
+        rows, columns = columns, rows
+    elif look.orientation >= TRANSPOSED and look.aspect:
+        look = replace(look, aspect=1 / look.aspect)
+    if not settings.container.turns:
+        look = replace(look, display_matrix=None)
+
+    name = _choose_codec(settings, own)
+    codec, quality = CODECS[name], settings.quality or USUAL_QUALITY
+    exact = codec.scale is None or quality == LOSSLESS
+    wanted_bits = _wanted_bits(picture, own, exact, settings.depth)
+    alpha = picture.metadata.alpha is not None and channels == picture.frame.channels
+    alpha = alpha and codec.alpha and not signed
+    layout, notes = _choose_layout(codec, own, channels, alpha, exact, rows, columns)
+    coding = _nearest_held(codec, Coding(layout, wanted_bits, alpha))
+    if coding.bits < wanted_bits and settings.depth != 16:
+        notes.append(f"{wanted_bits} bits go to {coding.bits}, the most that {name} holds here")
+    coding, look = _choose_colours(coding, own, look, rows, columns)
+    if clip and clip.extras:
+        notes.append(f"the input's {' and '.join(clip.extras)} cannot be carried over")
+
+    rate = clip.rate if clip else 1 / moment.duration
+    time_base = clip.time_base if clip else moment.duration
+    if not clip and picture.metadata.duration:
+        time_base = Fraction(1, 1000)
+    start = moment.time if moment.number else Fraction(0)
+    loops, from_file = picture.metadata.loops, bool(clip and clip.path)
+    track = Track(
+        name, quality, rows, columns, coding, look, rate, time_base, start, loops, from_file
+    )
+    return track, notes
+
+
+def _choose_codec(settings: Settings, own: Coding | None) -> str:
+    if settings.codec != "auto":
+        return settings.codec
+    deep = settings.depth == 16 or (settings.depth != 8 and own is not None and own.bits > 8)
+    # Few players show H.264 of more than 8 bits.
+    fit = [n for n in settings.container.codecs if n != "h264" and CODECS[n].depths[-1] > 8]
+    return fit[0] if deep and fit else settings.container.codecs[0]
+
+
+def _wanted_bits(picture: StoredPicture, own: Coding | None, exact: bool, depth: Depth) -> int:
+    if isinstance(depth, int):
+        return depth
+    if own:
+        return own.bits
+    if not exact or picture.raster.dtype.itemsize == 1:
+        return 8
+    if picture.raster.dtype.kind == "f":
+        return 16
+    return min(max(int(picture.white).bit_length(), 8), 16)
+
+
+def _choose_layout(
+    codec: Codec,
+    own: Coding | None,
+    channels: int,
+    alpha: bool,
+    exact: bool,
+    rows: int,
+    columns: int,
+) -> tuple[str, list[str]]:
+    layout = "gray" if channels == 1 and not alpha else "gbr"
+    if own and own.has_chroma and (channels > 1 or layout not in codec.layouts):
+        layout = own.layout
+    if layout not in codec.layouts:
+        keep_detail = (exact and layout != "gray") or alpha
+        layout = "444" if keep_detail and "444" in codec.layouts else codec.layouts[0]
+    high, wide = Coding(layout).blocks[-1]
+    if codec.even and (rows % high or columns % wide):
+        return "444", [f"a size of {columns}×{rows} needs 4:4:4 chroma, which some players lack"]
+    return layout, []
+
+
+def _nearest_held(codec: Codec, wanted: Coding) -> Coding:
+    """The first depth that is enough, or else the deepest, in this layout or with full chroma."""
+    import av
+
+    held = {format.name for format in av.Codec(codec.encoder, "w").video_formats or ()}
+    depths = [bits for bits in codec.depths if bits >= wanted.bits] or [codec.depths[-1]]
+    for layout in (wanted.layout, "444"):
+        for coding in (replace(wanted, layout=layout, bits=bits) for bits in depths):
+            if not held or encoder_format(coding) in held:
+                return coding
+    raise ValueError(f"this build of {codec.encoder} cannot write {wanted.pixel_format}")
+
+
+def encoder_format(coding: Coding) -> str:
+    """FFV1 takes 8-bit RGB only packed."""
+    return {"gbrp": "bgr0", "gbrap": "bgra"}.get(coding.pixel_format, coding.pixel_format)
+
+
+def _choose_colours(
+    coding: Coding, own: Coding | None, look: Look, rows: int, columns: int
+) -> tuple[Coding, Look]:
+    if own and (own.has_chroma, own.channels) == (coding.has_chroma, coding.channels):
+        return replace(coding, matrix=own.matrix, full_range=own.full_range), look
+    if not coding.has_chroma:
+        matrix = IDENTITY if coding.channels == 3 else UNSPECIFIED
+        return coding, replace(look, matrix=matrix, range=FULL_RANGE)
+    # The matrix that players assume is also right in those that ignore tags.
+    matrix = matrix_for(UNSPECIFIED, rows, columns)
+    coding = replace(coding, matrix=matrix, full_range=False)
+    return coding, replace(look, matrix=matrix, range=LIMITED_RANGE)

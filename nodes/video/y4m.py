@@ -1,0 +1,44 @@
+"""Writes YUV4MPEG2. PyAV's muxer cannot be told the pixel aspect."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from .coding import UNSPECIFIED, matrix_for
+from .encoding import Packet
+from .planes import FULL_RANGE, LIMITED_RANGE
+from .track import Track
+
+FRAME_MARK = b"FRAME\n"
+
+_RANGES = {LIMITED_RANGE: " XCOLORRANGE=LIMITED", FULL_RANGE: " XCOLORRANGE=FULL"}
+_FIELDS = {2: "t", 3: "b", 4: "t", 5: "b"}
+
+
+def header(track: Track) -> bytes:
+    coding, look, rate = track.coding, track.look, track.rate
+    if coding.layout == "gray":
+        samples = "mono" + str(coding.bits) * (coding.bits > 8)
+    elif coding.bits > 8:
+        samples = f"{coding.layout}p{coding.bits}"
+    else:
+        samples = "420mpeg2" if coding.layout == "420" else coding.layout
+    aspect = f"{look.aspect.numerator}:{look.aspect.denominator}" if look.aspect else "0:0"
+    return (
+        f"YUV4MPEG2 W{track.columns} H{track.rows} F{rate.numerator}:{rate.denominator} "
+        f"I{_FIELDS.get(look.field_order, 'p')} A{aspect} C{samples}{_RANGES.get(look.range, '')}\n"
+    ).encode()
+
+
+def losses(track: Track) -> list[str]:
+    assumed = matrix_for(UNSPECIFIED, track.rows, track.columns)
+    matrix = {5: 6}.get(track.coding.matrix, track.coding.matrix)  # two numbers for BT.601
+    if track.coding.has_chroma and matrix != assumed:
+        return ["Y4M has no colour tags, and the matrix is not the usual one for this size"]
+    return []
+
+
+def write(path: Path, track: Track, packets: Iterable[Packet]) -> None:
+    with path.open("wb") as file:
+        file.write(header(track))
+        for packet in packets:
+            file.writelines((FRAME_MARK, packet.data))
