@@ -16,6 +16,6 @@ nodes:
   maps:        {type: redundancy.maps, in: {evidence: detect.evidence}}
   drawing:     {type: redundancy.overlay, in: {image: source, matches: detect.matches}}
   detections:  {type: sink.file, in: {image: maps.detections}}
-  probability: {type: sink.file, in: {image: maps.probability}, with: {depth: float}}
+  probability: {type: sink.map, in: {image: maps.probability}}
   matches:     {type: sink.record, in: {record: detect.matches}}
   overlay:     {type: sink.file, in: {image: drawing}}

@@ -1,8 +1,8 @@
 """The loops of patchwise NL-means.
 
 A block's planes are flat arrays, so that an offset is one shift. What runs over the end of a row
-lands in the margin, where nobody reads it. A patch goes by its first pixel, and each pair of patches
-is compared once for both. Running sums are of integers, so that their rounding does not depend on
+lands in the margin, where nobody reads it. A patch goes by its first pixel, and each pair is
+compared once for both. Running sums are of integers, so that their rounding does not depend on
 where a tile starts. Indices are unsigned, which lets the loops vectorise.
 """
 

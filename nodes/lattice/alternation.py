@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.arrays import Integers
 from ..kernels.quadratic_form import Doubles
 
 ROUNDS = 10
+PENALTY = 1e-6  # the paper's larger δ steer a poor start, but shrink a good one
 
 
 class Fit(NamedTuple):
@@ -19,14 +21,16 @@ class Fit(NamedTuple):
 
     @property
     def area(self) -> float:
-        return abs(cross(*self.basis))
+        return float(abs(cross(*self.basis)))
 
 
-def cross(a: Doubles, b: Doubles) -> Doubles:
+def cross(a: Doubles | Integers, b: Doubles | Integers) -> Doubles:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
-def alternate(edges: Doubles, basis: Doubles, delta_b: float, delta_m: float) -> Fit:
+def alternate(
+    edges: Doubles, basis: Doubles, delta_b: float = PENALTY, delta_m: float = PENALTY
+) -> Fit:
     """Minimise q of Eq. 5.1 from this first basis.
 
     By that equation δ_M belongs in the step for M and δ_B in the step for B. Proposition 7 prints

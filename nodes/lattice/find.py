@@ -29,6 +29,7 @@ SIZES = (64, 32, 128, 16)  # in the order of trial: a small patch may show only 
 SMALLEST_SIZE = 4
 PLACES_PER_SIDE = 3
 PATCHES_PER_WINDOW = 6
+LEAST_WINDOW = 384
 CONVINCING = 20.0  # a significance that makes other sizes not worth trying
 
 
@@ -60,7 +61,7 @@ def find(
         at: The patch's centre as [row, column]. If null, the best of up to nine places.
         patch: Its side in pixels, best a cell or more. If null, several are tried.
         window: The side of the square round it that is searched. If null, six times the patch and
-            at least 256.
+            at least 384.
         nfa: The most detections that the background gives on average.
         prefilter: 'band' (a band-pass), 'laplacian', 'none', or the rows of a filter of your own.
     """
@@ -70,7 +71,7 @@ def find(
 
     def attempt(region: Region) -> Trial:
         size = region.shape[0]
-        side = window or max(256, PATCHES_PER_WINDOW * size)
+        side = window or max(LEAST_WINDOW, PATCHES_PER_WINDOW * size)
 
         def search(pixels: Image, known: Flags, tile: Tile) -> Trial:
             comparison = Search(pixels, known, tile, size, background, prefilter).compare(region)
@@ -111,20 +112,21 @@ def _patches(at: Point | None, size: int, frame: Frame, exact: bool) -> list[Reg
 def _record(trial: Trial) -> Record:
     record: Record = {
         "found": trial.lattice is not None,
-        **dict.fromkeys(["basis", "lengths", "angle", "sigma", "significance"]),
+        **dict.fromkeys(["basis", "lengths", "angle", "tilt", "sigma", "significance"]),
         "patch": patch_record(trial.patch),
         "window": trial.window._asdict(),
         "points": [],
         "nodes": [],
     }
     if lattice := trial.lattice:
-        basis = lattice.fit.basis
+        basis = lattice.mesh.basis
         lengths = np.linalg.norm(basis, axis=1)
         record |= {
             "basis": basis.tolist(),
             "lengths": lengths.tolist(),
             "angle": float(np.degrees(np.arccos(basis[0] @ basis[1] / lengths.prod()))),
-            "sigma": lattice.fit.sigma,
+            "tilt": lattice.mesh.tilt.tolist(),
+            "sigma": lattice.mesh.sigma,
             "significance": lattice.significance,
             "points": (lattice.offsets + centre_of(trial.patch)).round(2).tolist(),
             "nodes": lattice.nodes.tolist(),

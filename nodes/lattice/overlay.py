@@ -4,6 +4,7 @@ from ctflow import Image, Record, Tile, node
 
 from ..kernels.strokes import CYAN, GREEN, RED, YELLOW, Canvas
 from ..redundancy.placing import patch_of_record
+from .fitting import Mesh
 
 GRID_CELLS = 3  # on each side of the patch
 
@@ -18,10 +19,12 @@ def overlay(image: Image, lattice: Record, tile: Tile) -> Image:
     if not lattice["found"]:
         return canvas.pixels
     centre, basis = np.array(lattice["patch"]["at"]), np.array(lattice["basis"])
-    steps = np.arange(-GRID_CELLS, GRID_CELLS + 1)[:, None]
-    for along, across in basis, basis[::-1]:
-        middles = centre + steps * across
-        canvas.lines(middles - GRID_CELLS * along, middles + GRID_CELLS * along, YELLOW, 1)
+    mesh = Mesh(basis, np.array(lattice["tilt"]), lattice["sigma"])
+    steps = np.arange(-GRID_CELLS, GRID_CELLS + 1)
+    starts = np.column_stack([steps, np.full_like(steps, -GRID_CELLS)])
+    starts = np.vstack([starts, starts[:, ::-1]])
+    ends = starts + 2 * GRID_CELLS * np.repeat([(0, 1), (1, 0)], len(steps), axis=0)
+    canvas.lines(centre + mesh.place(starts), centre + mesh.place(ends), YELLOW, 1)
     canvas.box(patch_of_record(lattice["patch"]), GREEN, 1.5)
     canvas.lines(centre, centre + basis, CYAN, 2.5)
     canvas.dots(lattice["points"], RED, np.clip(lattice["lengths"][0] / 3, 1.5, 6))

@@ -11,7 +11,7 @@ from ..kernels.fourier import PatchTransform
 from ..kernels.quadratic_form import Doubles, QuadraticForm
 
 FLOOR = 1e-5  # white noise added to the field, as a share of its variance: above float32's rounding
-TAIL = 0.01
+TAIL = 0.01  # the chance below which Wood's F is checked
 LEAST_DISTANCE = 1e-20  # in variances; less is an exact copy
 NEWTON_STEPS = 30
 
@@ -20,8 +20,8 @@ def chance_of(distances: Doubles, covariance: Doubles, size: int, offsets: Integ
     """AP of Eq. 2.6: the chance of so small a distance at each offset, none of which is 0.
 
     Wood's F errs on the safe side, except where a few eigenvalues stand over many small ones, as
-    for a faint wave in noise. There its tail is several times too thin. So a small chance is checked
-    against the saddle-point formula, and the larger of the two is taken.
+    for a faint wave in noise. There its tail is several times too thin. So a small chance is
+    checked against the saddle-point formula, and the larger of the two is taken.
     """
     chances = distance_law(covariance, size, offsets).below(distances)
     small = np.flatnonzero(chances < TAIL)
@@ -56,7 +56,7 @@ def distance_law(covariance: Doubles, size: int, offsets: Integers) -> Quadratic
 def _projections(
     covariance: Doubles, size: int, offsets: Integers
 ) -> Iterator[tuple[slice, Floats, Doubles]]:
-    """Some offsets at a time, their projected eigenvalues and the traces of C and C², at Γ(0) = 1."""
+    """In parts, the offsets' projected eigenvalues and traces of C and C², for Γ(0) = 1."""
     unit = (covariance / covariance[0, 0]).astype(np.float32)
     unit[0, 0] += FLOOR
     around = np.pad(unit, size - 1, "wrap")

@@ -16,7 +16,8 @@ class Maps(NamedTuple):
 def maps(evidence: Evidence, tile: Tile) -> Maps:
     """Lay the findings out on the frame, each at the centre of its patch.
 
-    `probability` runs from 0 to 1, and is 1 where nothing was tested. `detections` is white on black.
+    `probability` runs from 0 to 1, and is 1 where nothing was tested. `detections` is white
+    on black.
     """
     probability = np.ones((*tile.region.shape, 1), np.float32)
     detections = np.zeros_like(probability)

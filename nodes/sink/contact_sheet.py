@@ -36,7 +36,7 @@ class Entry(NamedTuple):
 def contact_sheet(
     record: Layer, *, by: str = "score", most: Annotated[int, Range(1, 2500)] = 400
 ) -> Gatherer:
-    """Write one picture for the whole batch: a captioned thumbnail of each input, the highest first.
+    """Write one picture for the whole batch: each input's captioned thumbnail, the highest first.
 
     A clip shows its first frame, with the median of its frames' values. From Python it gives the
     thumbnail, as RGB from 0 to 255.
@@ -74,7 +74,9 @@ class ContactSheet(Gatherer):
         ranked = sorted(results, key=lambda file: (-values[file], names[file]))[: self._most]
         panels = []
         for rank, file in enumerate(ranked, 1):
-            pixels = cv2.imdecode(np.frombuffer(results[file][0].thumbnail, np.uint8), cv2.IMREAD_COLOR)
+            pixels = cv2.imdecode(
+                np.frombuffer(results[file][0].thumbnail, np.uint8), cv2.IMREAD_COLOR
+            )
             caption = f"{rank}.  {self._by} {values[file]:.3g}\n{_shortened(names[file])}"
             panels.append(_panel(np.asarray(pixels, np.uint8)[..., ::-1], caption))
         sheet = Sheet(ArrayRaster(_in_rows(panels)), Metadata(Colour.RGB))
@@ -92,7 +94,9 @@ def thumbnail(picture: Picture) -> Bytes:
     for strip in strips((frame.rows, frame.columns, frame.channels), np.dtype(np.float32)):
         pixels = picture.read(strip)
         pixels = pixels if frame.channels == 3 else luminance(pixels)[..., None]
-        np.add.at(sums, homes[strip.top : strip.bottom], np.add.reduceat(pixels, edges[:-1], axis=1))
+        np.add.at(
+            sums, homes[strip.top : strip.bottom], np.add.reduceat(pixels, edges[:-1], axis=1)
+        )
     counts = np.outer(np.bincount(homes), np.diff(edges))[..., None]
     return np.rint(sums / (counts * frame.grey_level)).clip(0, 255).astype(np.uint8)
 
@@ -120,7 +124,8 @@ def _lettering(text: str) -> Bytes:
 
     try:
         if pyvips.Image.text("i", font=FONT).width < pyvips.Image.text("W", font=FONT).width:
-            lines = pyvips.Image.text(html.escape(text), font=FONT, width=SIDE, wrap="char")
+            markup = f'<span insert_hyphens="false">{html.escape(text)}</span>'
+            lines = pyvips.Image.text(markup, font=FONT, width=SIDE, wrap="char")
             return np.atleast_2d(lines.numpy())
     except pyvips.Error:
         pass
@@ -128,7 +133,9 @@ def _lettering(text: str) -> Bytes:
     heading, name = text.encode("ascii", "backslashreplace").decode().split("\n")
     half = LONGEST_NAME // 2
     for number, line in enumerate([heading, name[:half], name[half:]]):
-        cv2.putText(ink, line, (0, 11 + 15 * number), cv2.FONT_HERSHEY_SIMPLEX, 0.4, (255,), 1, cv2.LINE_AA)
+        cv2.putText(
+            ink, line, (0, 11 + 15 * number), cv2.FONT_HERSHEY_SIMPLEX, 0.4, (255,), 1, cv2.LINE_AA
+        )
     return ink
 
 

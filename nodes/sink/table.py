@@ -39,7 +39,7 @@ class Table(Gatherer):
     def save_all(self, results: Mapping[Path, list[Any]], scratch: Path) -> None:
         names = short_names(results)
         has_frames = any(len(records) > 1 for records in results.values())
-        rows = [
+        rows: list[Record] = [
             {"file": as_text(names[file])}
             | ({"frame": frame} if has_frames else {})
             | {key: value for key, value in record.items() if isinstance(value, int | float)}
