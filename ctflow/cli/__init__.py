@@ -16,18 +16,19 @@ from .check import check
 from .console import Messages, say
 from .draw import draw
 from .list import list_
+from .new_node import new_node
 from .run import run
+from .schema import schema
 from .show import show
 
 app = typer.Typer(
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in run, list_, show, check, draw:
-    app.command(command.__name__.rstrip("_"))(command)
+for command in run, list_, show, check, draw, new_node, schema:
+    app.command(command.__name__.rstrip("_").replace("_", "-"))(command)
 app.add_typer(cache, name="cache")
 
 

@@ -1,5 +1,6 @@
 """The arguments that several commands share."""
 
+from glob import escape, glob
 from pathlib import Path
 from typing import Annotated
 
@@ -7,11 +8,21 @@ import typer
 
 from ..graph.blueprint import Blueprint
 from ..graph.build import build
+from ..graph.library import shipped_graphs
 from ..graph.overrides import from_assignments
 from ..model.registry import load_nodes
 
+
+def _graphs(incomplete: str) -> list[str]:
+    names = [*shipped_graphs(), *glob(escape(incomplete) + "*.y*ml")]  # noqa: PTH207
+    return [name for name in names if name.startswith(incomplete)]
+
+
 GraphName = Annotated[
-    str, typer.Argument(metavar="GRAPH", help="A name from `ctflow list`, or a YAML file.")
+    str,
+    typer.Argument(
+        metavar="GRAPH", autocompletion=_graphs, help="A name from `ctflow list`, or a YAML file."
+    ),
 ]
 Assignments = Annotated[
     list[str] | None,

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import annotated_types
 import numpy as np
-from pydantic import ConfigDict, TypeAdapter, ValidationError
+from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
 
 from ..errors import suggest
 
@@ -73,6 +73,14 @@ class Parameter:
         if get_origin(self.annotation) is Literal and isinstance(value, str):
             message += " " + suggest(value, map(str, get_args(self.annotation)))
         raise ValueError(message)
+
+    def schema(self) -> dict[str, Any]:
+        """Its JSON Schema, which allows anything if the type has no plain one."""
+        try:
+            schema = self._adapter.json_schema()
+        except PydanticUserError:
+            return {}
+        return {} if "$defs" in schema else schema
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Parameter, (self.annotation, self.default)

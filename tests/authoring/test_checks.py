@@ -1,0 +1,67 @@
+"""`check_node` passes every standard node, and names each likely mistake."""
+
+import numpy as np
+import pytest
+from scipy.ndimage import maximum_filter
+
+from ctflow import Image, Law, NullModel, Spectra, node
+from ctflow.model.registry import all_nodes
+from ctflow.testing import check_node
+
+HELP = {}
+
+
+@pytest.mark.parametrize("name", [found.name for found in all_nodes()])
+def test_a_standard_node(name):
+    check_node(name, **HELP.get(name, {}))
+
+
+def overwrite(image):
+    image[0, 0] = 0
+    return image
+
+
+def divide(image):
+    with np.errstate(all="ignore"):
+        return image / image
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        (lambda image: maximum_filter(image, (11, 11, 1)), "margin is too small.* it needs 5"),
+        (lambda image: image - image.mean(), "Survey; or declare `whole_frame=True`"),
+        (lambda image: image + np.random.default_rng().random(), "two runs differ"),
+        (lambda image: image[1:], "returned the shape"),
+        (lambda image: image.tolist(), "declares Image, but returned list"),
+        (lambda image: image * 1j, "complex"),
+        (lambda image: image + image[2, 2] * 0, "IndexError"),
+        (overwrite, "read-only"),
+        (divide, r"NaN or infinity on a constant picture of \(1, 1\)"),
+    ],
+)
+def test_a_mistake(body, message):
+    @node("test.mistaken", margin=2)
+    def mistaken(image: Image) -> Image:
+        return body(image)
+
+    with pytest.raises(AssertionError, match=f"^test.mistaken: .*{message}"):
+        check_node("test.mistaken")
+
+
+def test_a_null_model_that_promises_too_much():
+    class Exponential(Law):
+        def __init__(self, spectra):
+            self.spectra = spectra
+
+        def threshold(self, probability):
+            mean = 50 * self.spectra.window_energy[:, None, None]
+            return (np.sqrt(self.spectra.cartoon_power) + np.sqrt(-mean * np.log(probability))) ** 2
+
+    @node("null_model.rash", role=NullModel)
+    def rash(spectra: Spectra) -> Law:
+        return Exponential(spectra)
+
+    with pytest.raises(AssertionError, match="of the bins pass its threshold"):
+        check_node("null_model.rash")
+    check_node("null_model.rash", h0=lambda random: random.normal(128, 5, (128, 128)))
