@@ -20,7 +20,8 @@ from .compiled import kernel
 Neighbours = Literal[4, 8]
 
 SWEEPS = 3  # each goes down and up; on photographs a further one costs what it saves the queue
-COPIES = 6  # of the frame: two planes, and a queue that may hold 16 bytes for every pixel
+SPENT = 1024  # pixels of the shore, after which their room is used again rather than fresh memory
+COPIES = 4  # of the frame: two planes, and room for the seeds and the queue
 
 
 def level(image: Image, marker: Image, neighbours: Neighbours) -> Image:
@@ -132,29 +133,43 @@ def _sweep(picture: Floats, plane: Floats, diagonal: bool) -> None:
 def _flood(
     picture: Floats, plane: Floats, diagonal: bool, seeds: Integers, sign: np.float32
 ) -> None:
-    """Spread the values of the seeds, highest first, or with a sign of −1 lowest first.
+    """Spread the seeds' values to their rising neighbours, or with a sign of −1 to falling ones.
 
-    In this order no pixel changes twice, however the paths wind.
+    A pixel is changed only to its last value, however the paths wind: to the picture's, which it
+    cannot pass, or to the highest that is still on offer. Any other offer waits in the queue.
     """
     rows, columns = plane.shape
-    queue = [(-sign * plane.flat[seed], seed) for seed in seeds]
-    heapq.heapify(queue)
-    shore: list[int] = []  # pixels at the present height, which need no place in the queue
-    while queue:
-        key, start = heapq.heappop(queue)
-        height = -key
-        if sign * plane.flat[start] == height:  # or else a higher flood has been here since
-            shore.append(start)
-        while shore:
-            row, column = divmod(shore.pop(), columns)
+    shore = np.empty(plane.size + 1, np.int64)
+    queue = [(sign, 0) for _ in range(0)]  # empty, but of a type that numba can tell
+    sown, highest = 0, np.float32(np.inf)
+    while sown < len(seeds) or queue:
+        if sown < len(seeds):
+            shore[0] = seeds[sown]
+            sown += 1
+        else:
+            key, shore[0] = heapq.heappop(queue)
+            highest = -key
+        head, tail = 0, 1
+        while head < tail:  # breadth first, so that the front stays in the processor's cache
+            row, column = divmod(shore[head], columns)
+            offer, waits = sign * plane[row, column], False
             for y in range(max(row - 1, 0), min(row + 2, rows)):
                 for x in range(max(column - 1, 0), min(column + 2, columns)):
-                    reached = _lower(height, sign * picture[y, x])
+                    at = np.uint64(y), np.uint64(x)
+                    reached = _lower(offer, sign * picture[at])
                     touches = diagonal or y == row or x == column
-                    if reached <= sign * plane[y, x] or not touches:
+                    if reached <= sign * plane[at] or not touches:
                         continue
-                    plane[y, x] = sign * reached
-                    if reached == height:
-                        shore.append(y * columns + x)
+                    if offer >= highest or reached == sign * picture[at]:
+                        plane[at] = sign * reached
+                        shore[tail] = y * columns + x
+                        tail += 1
                     else:
-                        heapq.heappush(queue, (-reached, y * columns + x))
+                        waits = True
+            if waits:
+                heapq.heappush(queue, (-offer, shore[head]))
+            head += 1
+            if head >= max(SPENT, tail - head):
+                for i in range(tail - head):
+                    shore[i] = shore[head + i]
+                head, tail = 0, tail - head

@@ -15,7 +15,7 @@ import numpy as np
 from .arrays import Floats
 from .compiled import kernel
 
-COPIES = 20  # of the frame: five vector fields, and the planes of two rounds
+COPIES = 16  # of the frame: five vector fields, and the planes of two rounds
 
 # These three set the pace, not the minimum.
 RELAXATION = 1.8  # any value below 2 converges, and those near it fastest

@@ -190,3 +190,14 @@ def test_the_energy_graph_is_equation_22():
     marker = np.sign(np.round(r, 2)) * energy / 255
     texture = ctflow.run("leveling-energy", f)["texture"]
     assert rms(texture, r - triphase_limit(r, marker, 8)) < 0.01
+
+
+def test_a_long_flood_is_the_triphase_limit(monkeypatch):
+    """One that fills far more pixels than the shore holds before it reuses its room."""
+    monkeypatch.setattr(leveling, "SWEEPS", 0)
+    picture = np.float32(np.where(noise((120, 120)) > -0.45, 100, 0))
+    marker = np.zeros_like(picture)
+    marker[60, 60] = 90
+    result = level(picture, marker, 4)
+    assert np.count_nonzero(result) > 5 * leveling.SPENT
+    assert np.array_equal(result, triphase_limit(picture, marker, 4))
