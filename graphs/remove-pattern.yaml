@@ -8,10 +8,7 @@ nodes:
   find:     {type: pattern.find, in: {image: source, valid: source.valid}}
   steady:   {type: pattern.subtract_steady, in: {image: source, pattern: find, valid: source.valid}}
   drift:    {type: pattern.follow_drift, in: {image: steady, pattern: find, valid: source.valid}}
-  leftover:
-    type: pattern.follow_drift
-    in: {image: drift, pattern: find, valid: source.valid}
-    with: {rounds: 1}
+  leftover: {type: pattern.follow_drift, in: {image: drift, pattern: find, valid: source.valid}}
   confine:
     type: pattern.confine
     in: {before: steady, after: leftover, pattern: find, valid: source.valid}

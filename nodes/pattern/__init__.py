@@ -1,1 +1,1 @@
-"""Periodic patterns: `find` describes them from a sample, and each other node takes one kind off."""
+"""Periodic patterns: `find` describes them, and each other node takes one kind off."""

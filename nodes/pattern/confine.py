@@ -8,6 +8,8 @@ from .plane import TINY, Plane, radius, ramp
 
 POOL_SCALE, BUSY_SCALE = 13, 3  # pixels
 QUIETEST = 0.5  # floors; a quieter place is trusted no further
+ISLAND_SCALE = 20  # pixels
+ISLAND_SHARES = 0.35, 0.45  # of the surroundings; a find with less around it is the picture's own
 SURE = 1.5  # floors; from this strength on, all that was taken stays taken
 
 
@@ -16,7 +18,9 @@ def _floor(channel: Channel) -> float:
 
 
 def _margin(channel: Channel) -> int:
-    return radius(POOL_SCALE) + 2 * radius(BUSY_SCALE) if _floor(channel) else 0
+    return (
+        radius(ISLAND_SCALE) + radius(POOL_SCALE) + 2 * radius(BUSY_SCALE) if _floor(channel) else 0
+    )
 
 
 def _strength(layer: Plane, rest: Plane, floor: float) -> Floats:
@@ -40,5 +44,6 @@ def confine(
             layer, rest = (Plane.of(picture, valid, tile, channel) for picture in (taken, after))
             strength = _strength(layer, rest, floor)
             present = ramp(strength, floor, SURE * floor)
+            present *= ramp(layer.mean(present, ISLAND_SCALE), *ISLAND_SHARES)
             confined[..., channel] = before[..., channel] - present * taken[..., channel]
     return confined

@@ -27,7 +27,7 @@ def row_offsets(pixels: Floats, known: Floats, amplitude: float) -> Floats:
     """What a long run of a row has over the rows around it, read where the picture is smooth."""
     detail = pixels - _mean(_mean(pixels, known, ACROSS), known, ACROSS)
     roughness = _mean((detail - _mean(detail, known, SHORT_RUN)) ** 2, known, NEARBY)
-    weights = known / (1 + roughness / np.float32((ROUGH * amplitude) ** 2))
+    weights: Floats = known * np.reciprocal(1 + roughness / np.float32((ROUGH * amplitude) ** 2))
     return _mean(_mean(detail, weights, ALONG), known, ALONG)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 
 from ..kernels.arrays import Floats
 from ..kernels.compiled import kernel
+from .along_edges import along_edges, along_edges_margin
 from .envelope import CELL, add_wave, envelope
 from .model import Screen
 from .plane import Plane, radius, spread
@@ -13,12 +14,15 @@ TONES, PHASES = 20, 24  # the table's cells along its first axis, and along each
 
 # Deviations of blurs, in periods of the screen.
 FIRST_TONE = 0.45  # leaves 2% of the dots
-FINE_TONE = 0.22
-EDGE_WINDOW = 0.3
+FINE_TONE = 0.08, 0.19  # of a clean print and of a rough one
+ALONG_EDGES = 0.5
+EDGE_WINDOW = 0.35
 PHASE_REACH = 1.5
 
 LEAST_PHASE_REACH = 16  # pixels
-EDGE_CONTRAST = 0.07  # of the screen's amplitude; fainter detail is taken for what the dots left
+
+# Of the screen's amplitude, in a clean print and a rough one. Fainter detail is what the dots left.
+EDGE_CONTRAST = 0.045, 0.08
 
 
 def _phase_scale(screen: Screen) -> float:
@@ -53,19 +57,26 @@ def render(tone: Floats, phases: Floats, screen: Screen) -> Floats:
     return _interpolate(np.pad(screen.table, (0, 2), "wrap"), layer_of(tone, screen), phases)
 
 
+def _suited(clean_and_rough: tuple[float, float], screen: Screen) -> float:
+    clean, rough = clean_and_rough
+    return clean + screen.roughness * (rough - clean)
+
+
 def refine_tone(plane: Plane, tone: Floats, phases: Floats, screen: Screen) -> Floats:
     """Take off the dots that the tone predicts, and smooth away what is left, but not edges."""
-    fine, window = FINE_TONE * screen.period, EDGE_WINDOW * screen.period
+    fine, window = _suited(FINE_TONE, screen) * screen.period, EDGE_WINDOW * screen.period
     bare = plane.pixels - render(tone, phases, screen)
-    tone = plane.mean(bare, fine)
-    tone += plane.mean(bare - tone, fine)
+    tone = along_edges(plane, plane.mean(bare, fine), ALONG_EDGES * screen.period)
     detail = tone - plane.mean(tone, window)
-    leftover = np.float32((EDGE_CONTRAST * screen.axes[0].amplitude) ** 2)
+    leftover = np.float32((_suited(EDGE_CONTRAST, screen) * screen.axes[0].amplitude) ** 2)
     return tone - detail * leftover / (plane.mean(detail**2, window) + leftover)
 
 
 def refinement_margin(screen: Screen) -> int:
-    return 2 * radius(FINE_TONE * screen.period) + 2 * radius(EDGE_WINDOW * screen.period)
+    smoothing = radius(max(FINE_TONE) * screen.period) + along_edges_margin(
+        ALONG_EDGES * screen.period
+    )
+    return smoothing + 2 * radius(EDGE_WINDOW * screen.period)
 
 
 @kernel

@@ -37,15 +37,19 @@ class Wave:
         return 1 / math.hypot(*self.frequency)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Steady:
-    """Plane waves that keep their strength and phase, and that lie on the same part of the frame."""
+    """Plane waves that keep their strength and phase, on one and the same part of the frame."""
 
     waves: tuple[Wave, ...]
     share: float = 1.0
     """Of the sample that they cover."""
     everywhere: bool = True
     """False if some of the frame is bare, or was not seen."""
+    clipped: bool = False
+    """Whether they push many pixels past black or white."""
+    profile: Floats | None = None
+    """What is left to take at each phase of the first wave, if that has sharp corners."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +99,8 @@ class Screen:
     """Those of the table's first and last layer."""
     table: Floats
     """What the screen adds to the picture, by tone and by its phase along each axis."""
+    roughness: float = 0.0
+    """From 0 if the table predicts the dots well, to 1 on coarse paper or under other inks."""
 
     @property
     def period(self) -> float:

@@ -55,11 +55,10 @@ class Plane:
     """0 in a gap and 1 elsewhere; None if there is no gap."""
 
     @classmethod
-    def of(cls, image: Image, valid: Image | None, tile: Tile, channel: int) -> "Plane":
+    def of(cls, image: Image, valid: NDArray[Any] | None, tile: Tile, channel: int) -> "Plane":
         pixels = image[..., channel] / np.float32(tile.frame.grey_level)
-        known = None if valid is None else valid[..., min(channel, valid.shape[2] - 1)]
-        has_gaps = known is not None and known.min() == 0
-        return cls(pixels, tile.region[:2], np.array(known) if has_gaps else None)
+        known = None if valid is None or valid.min() else valid[..., 0].astype(np.float32)
+        return cls(pixels, tile.region[:2], known)
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -4,14 +4,15 @@ import numpy as np
 
 from ctflow import Image, Tile, node
 
-from ..kernels.arrays import Floats
+from ..kernels.arrays import Floats, Integers
+from . import clipping
 from .envelope import CELL, cover, on_pixels
 from .model import Channel, Pattern, Steady, Wave
 from .plane import Plane, radius, ramp, spread, take_off, unit_wave
 
 LEAST_POWER = 0.02  # of the waves' own; a quieter place has no louder vote
-NEAR_SCALE, FAR_SCALE = 0.8, 2.2  # cells over which votes are counted, and then the counts
-DECISIVE = 0.25  # nats a pixel; a greater count weighs no more, so quiet ground cannot reach far
+NEAR_SCALE, FAR_SCALE = 1.4, 3.4  # cells over which votes are counted, and then the counts
+DECISIVE = 0.2  # nats a pixel; a greater count weighs no more, so quiet ground cannot reach far
 BENEFIT_OF_DOUBT = 0.5  # of a decisive count, for waves that cover nearly all of the sample
 NEARLY_ALL = 0.9
 DOUBT = 0.05  # of a decisive count, from even to sure
@@ -25,6 +26,15 @@ def plane_waves(waves: Sequence[Wave], plane: Plane) -> Floats:
     down = np.array([wave.phasor * unit_wave(wave.frequency[0], top, rows) for wave in waves])
     across = np.array([unit_wave(wave.frequency[1], left, columns) for wave in waves])
     return np.vstack([down.real, -down.imag]).T @ np.vstack([across.real, across.imag])
+
+
+def profile_cells(wave: Wave, plane: Plane, count: int) -> Integers:
+    """Which of `count` parts of the wave's period each pixel lies in."""
+    down, across = (
+        (frequency * np.arange(start, start + length)) % 1 * count
+        for frequency, start, length in zip(wave.frequency, plane.origin, plane.shape, strict=True)
+    )
+    return (down[:, None] + (across + 0.5)).astype(np.int64) % count
 
 
 def _scales(steady: Steady) -> tuple[float, float]:
@@ -58,6 +68,10 @@ def steady_layer(plane: Plane, groups: Sequence[Steady]) -> Floats:
     total = np.zeros_like(plane.pixels)
     for steady in groups:
         layer = plane_waves(steady.waves, plane)
+        if steady.profile is not None:
+            layer += steady.profile[profile_cells(steady.waves[0], plane, len(steady.profile))]
+        if steady.clipped:
+            layer = plane.pixels - clipping.unclipped(plane, layer)
         if not steady.everywhere:
             layer *= presence(plane.minus(total), layer, steady)
         total += layer
@@ -67,7 +81,8 @@ def steady_layer(plane: Plane, groups: Sequence[Steady]) -> Floats:
 def _margin(channel: Channel) -> int:
     counting = CELL * (2 + radius(NEAR_SCALE) + radius(FAR_SCALE)) + radius(EDGE_SCALE)
     partial = [steady for steady in channel.steady if not steady.everywhere]
-    return sum(counting + sum(map(radius, _scales(steady))) for steady in partial)
+    filling = clipping.MARGIN * any(steady.clipped for steady in channel.steady)
+    return filling + sum(counting + sum(map(radius, _scales(steady))) for steady in partial)
 
 
 @node("pattern.subtract_steady", margin=lambda pattern: pattern.widest(_margin), keep=False)

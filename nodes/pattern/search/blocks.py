@@ -1,5 +1,6 @@
 """Reads one wave's phasor in blocks all over the sample, and fits a plane wave to them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -11,10 +12,11 @@ from ...kernels.arrays import Complexes, Flags, Floats
 from ..envelope import CELL, cover
 from ..model import Wave, detail_gain, overlap
 from ..plane import TINY, unit_wave
-from .sample import USUAL_SIZE, Sample
+from .sample import USUAL_SIZE, Sample, levelled
 
 Doubles = NDArray[np.float64]
 
+DETAIL_SCALE = 0.3  # of the longest period; taking off such a blur leaves 83% of that wave
 USUAL_SIDE, SMALL_SIDE = 5, 3  # cells along a block, in usual and in smaller patches
 BLOCK_SCALE = 16  # pixels; the deviation of a Gaussian window as wide as a block
 WHOLE = 0.9  # of a cell's pixels must be known
@@ -40,6 +42,7 @@ class Blocks:
     places: Doubles
     noise: float
     """The picture's typical power in a cell."""
+    patch_size: int
 
     def relative(self, wave: PlaneWave) -> NDArray[np.complex128]:
         """Each block's phasor over the wave's: 1 where it is present, and 0 where it is absent."""
@@ -50,9 +53,9 @@ class Blocks:
         exact = self.weights * abs(wave.phasor) ** 2
         return exact / (1 + exact * TOLERANCE**2)
 
-    def search(self, span: float) -> PlaneWave:
-        """The best plane wave whose frequency is within half of `span` of the blocks'."""
-        extent = np.ptp(self.places, axis=0) + 1 / span
+    def search(self) -> PlaneWave:
+        """The best plane wave whose frequency is within half a bin of the blocks'."""
+        span, extent = 1 / self.patch_size, np.ptp(self.places, axis=0) + self.patch_size
         trials = [np.arange(-span / 2, span / 2, SEARCH_STEP / length) for length in extent]
         down, across = (
             np.exp(-2j * np.pi * np.outer(trial, places)).astype(np.complex64)
@@ -78,9 +81,10 @@ class Blocks:
 class Detail:
     """The sample less its blur, from which waves are read and then taken one by one."""
 
-    def __init__(self, sample: Sample, scale: float) -> None:
+    def __init__(self, sample: Sample, waves: Sequence[Wave]) -> None:
+        scale = DETAIL_SCALE * max(wave.period for wave in waves)
         self.size, self._corners, self._scale = sample.size, sample.corners, scale
-        self._pixels = np.array([patch.detail(scale) for patch in sample.patches])
+        self._pixels = np.array([levelled(patch).detail(scale) for patch in sample.patches])
         self._side = USUAL_SIDE if self.size >= USUAL_SIZE else SMALL_SIDE
         self._count = (self.size // CELL - 1) // self._side  # blocks along a patch
         cells = 1 + np.arange(self._count * self._side)
@@ -95,7 +99,7 @@ class Detail:
         self._places = (self._corners[:, None] + offsets).reshape(-1, 2)
 
     def blocks(self, wave: Wave) -> Blocks:
-        """Each block's phasor is a mean of its cells that trusts those where the picture is quiet."""
+        """Each block's phasor is a mean of its cells, weighted to where the picture is quiet."""
         cells, whole = self._in_blocks(self._cells(wave)), self._whole
         jumps = np.abs(cells[:, 2:] - cells[:, :-2])[whole[:, 2:] & whole[:, :-2]]
         noise = LEAST_NOISE**2 + (float(np.median(jumps)) ** 2 / 2 if jumps.size else 0)
@@ -106,7 +110,7 @@ class Detail:
             power = cv2.blur(errors.reshape(-1, self._side), (3, 3)).reshape(cells.shape)
             weights = whole / (power + np.float32(QUIETEST * noise))
         total = weights.sum(axis=(1, 2), dtype=float)
-        return Blocks(phasors.astype(complex), total, self._places, noise)
+        return Blocks(phasors.astype(complex), total, self._places, noise, self.size)
 
     def settled(self, wave: Wave, fit: PlaneWave) -> Wave:
         """The wave as the picture has it, blur and all."""

@@ -1,22 +1,28 @@
 """From the samples to what each channel holds."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ..model import Channel, Drifting, Steady, Wave
-from ..subtract_steady import steady_layer
-from .evidence import convincing_peaks, is_prominent
+from ..subtract_steady import plane_waves, presence, steady_layer
+from .clipped import fit_clipped
+from .evidence import candidates, convincing_peaks, is_prominent
 from .long_waves import find_long_waves
 from .peaks import find_peaks
+from .profile import with_profile
 from .response import fit_response
 from .sample import Sample
 from .screen import fit_screen
 from .steadiness import Sorter
+from .text import without_text
 from .traits import find_comb, find_floor, find_lines
 
 SEARCHES = 2  # a steady wave can hide its neighbour
+NEARLY_WHOLE = 0.98  # of the sample; long waves on less are looked for tile by tile
 MOST_WAVES = 32  # sorted in one search
 MOST_DRIFTING = 14  # followed one by one; a pattern with more is swept as well
 CROWD_AMPLITUDE = 0.3  # grey levels; weaker waves do not call for a sweep
@@ -26,9 +32,9 @@ def fit_channels(samples: Sequence[Sample]) -> list[Channel]:
     """Lesser peaks count in every channel, once one channel has shown a pattern."""
     if len(samples) > 1 and all(_same(sample, samples[0]) for sample in samples[1:]):
         return fit_channels(samples[:1]) * len(samples)
-    long_waves = [find_long_waves(sample.overview) if sample.patches else () for sample in samples]
+    long_waves = [_long_waves(sample) for sample in samples]
     samples = [_without(*pair) for pair in zip(samples, long_waves, strict=True)]
-    peaks = [find_peaks(sample.spectrum) if sample.patches else [] for sample in samples]
+    peaks = [candidates(sample) for sample in samples]
     for number, sample in enumerate(samples):
         if sample.patches and (shown := convincing_peaks(sample, peaks[number])):
             peaks[number] = shown
@@ -47,34 +53,71 @@ def _same(one: Sample, other: Sample) -> bool:
     )
 
 
+def _long_waves(sample: Sample) -> tuple[Steady, ...]:
+    waves = without_text(sample, find_long_waves(sample.overview)) if sample.patches else []
+    if not waves:
+        return ()
+    doubted = Steady(tuple(waves), everywhere=False)
+    seen = [presence(patch, plane_waves(waves, patch), doubted).mean() for patch in sample.few]
+    return (doubted if np.mean(seen) < NEARLY_WHOLE else Steady(tuple(waves)),)
+
+
 def _without(sample: Sample, steady: Sequence[Steady]) -> Sample:
     return sample.minus(partial(steady_layer, groups=steady)) if steady else sample
 
 
-def _fit(sample: Sample, peaks: list[Wave], long_waves: tuple[Steady, ...]) -> Channel:
+def _fit(sample: Sample, peaks: list[Wave], steady: tuple[Steady, ...]) -> Channel:
+    """`steady` holds the long waves, which the sample is already rid of."""
+    if not sample.patches:
+        return Channel()
     if screen := fit_screen(sample, peaks):
         return Channel(screen=screen)
-    sorter, rest = Sorter(), sample
-    steady: tuple[Steady, ...] = ()
-    for _ in range(SEARCHES):
-        drifting = sorter.sort(rest, peaks[:MOST_WAVES])
-        if steady == (steady := sorter.steady(sample)):
-            break
-        rest = _without(sample, steady)
-        peaks = find_peaks(rest.spectrum)
-    steady = long_waves + steady
-    if steady and not any(map(is_prominent, drifting)):
+    if not steady and (clipped := fit_clipped(sample, peaks)):
+        steady, sample = (clipped,), _without(sample, [clipped])
+        peaks = candidates(sample)
+    groups, drifting, rest = _sort(sample, peaks)
+    if (steady or groups) and not any(map(is_prominent, drifting)):
         drifting = []  # they are the picture's own, or what the steady waves left
-    waves = [wave for group in steady for wave in group.waves] + drifting
+    found = [wave for group in groups for wave in group.waves] + drifting
+    waves = [wave for group in steady for wave in group.waves] + found
     if not waves:
         return Channel()
-    crowd = sum(wave.clear and wave.amplitude > CROWD_AMPLITUDE for wave in peaks)
+    strongest = max(waves, key=lambda wave: wave.amplitude)
+    followed = _drifting(sample, drifting[:MOST_DRIFTING], strongest)
+    if followed and (followed.response or followed.floor) and len(found) <= MOST_DRIFTING:
+        # Weak waves of such a pattern only seem steady, and would print where it is absent.
+        followed, groups = replace(followed, waves=tuple(found)), ()
     return Channel(
-        steady,
-        _drifting(sample, drifting[:MOST_DRIFTING], max(waves, key=lambda wave: wave.amplitude)),
-        find_comb(rest) if drifting and crowd > MOST_DRIFTING else None,
-        find_lines(rest, max(waves, key=lambda wave: wave.amplitude)),
+        steady + tuple(with_profile(group, rest) for group in groups),
+        followed,
+        find_comb(rest) if drifting and _is_crowded(rest) else None,
+        find_lines(rest, strongest),
     )
+
+
+def _sort(sample: Sample, peaks: list[Wave]) -> tuple[tuple[Steady, ...], list[Wave], Sample]:
+    """The steady waves, the drifting ones, and the sample without the steady ones."""
+    sorter, rest = Sorter(), sample
+    for _ in range(SEARCHES):
+        before = sorter.count
+        drifting = sorter.sort(rest, peaks[:MOST_WAVES])
+        if sorter.count == before:
+            break
+        rest = _without(sample, sorter.steady(sample))
+        tried = [wave for wave in peaks if not wave.clear]
+        peaks = [wave for wave in candidates(rest) if not _among(wave, tried, sample.size)]
+    return sorter.steady(sample), drifting, rest
+
+
+def _among(wave: Wave, others: Sequence[Wave], size: int) -> bool:
+    """Whether a faint peak lies in the same bin as one of the others."""
+    near = (math.dist(wave.frequency, other.frequency) < 0.5 / size for other in others)
+    return not wave.clear and any(near)
+
+
+def _is_crowded(sample: Sample) -> bool:
+    peaks = find_peaks(sample.spectrum)
+    return sum(wave.clear and wave.amplitude > CROWD_AMPLITUDE for wave in peaks) > MOST_DRIFTING
 
 
 def _drifting(sample: Sample, waves: Sequence[Wave], strongest: Wave) -> Drifting | None:
@@ -82,4 +125,6 @@ def _drifting(sample: Sample, waves: Sequence[Wave], strongest: Wave) -> Driftin
         return None
     if strongest not in waves:
         return Drifting(tuple(waves))
-    return Drifting(tuple(waves), fit_response(sample, strongest), find_floor(sample, strongest))
+    floor = find_floor(sample, strongest)
+    covered = sample.part(sample.has(strongest)) if floor else sample
+    return Drifting(tuple(waves), fit_response(covered, strongest), floor)

@@ -12,12 +12,12 @@ import cv2
 import numpy as np
 
 from ...kernels.arrays import Complexes, Floats
-from ..model import Steady, Wave
+from ..model import Wave
 from ..plane import TINY, spread, unit_wave
 from .overview import Overview
 from .peaks import VISIBLE
 
-LEAST_PERIOD = 4.5  # samples; halving has weakened shorter waves too much
+LEAST_PERIOD = 5.5  # samples; halving has weakened shorter waves too much
 LEAST_CYCLES = 3.5  # over the frame
 MOST_WAVES = 4
 QUIETEST = 0.3  # grey levels a sample; a flatter place is trusted no further
@@ -26,15 +26,16 @@ SHADING_SCALE = 12  # samples; a slope that holds over this distance is the pict
 PADDING = 2  # of the transform, so that a peak between bins is not missed
 LEAST_HEIGHT = 12  # times the typical power at a peak's frequency, to be worth a fit
 ROUNDS = 4
+HOPELESS = 0.6 * VISIBLE  # later rounds do not make a visible wave of a fainter one
 PARTS = 3  # along each side of the frame
-MOST_ERROR = 0.4  # of the amplitude, in any part
-LEAST_SIGNIFICANCE = 15  # standard errors, from the scatter of the parts
+MOST_ERROR = 0.6  # of the amplitude, in any part
+LEAST_SIGNIFICANCE = 10.5  # standard errors, from the scatter of the parts
 LEAST_ERROR = 1e-3  # grey levels
 
 
-def find_long_waves(overview: Overview | None) -> tuple[Steady, ...]:
+def find_long_waves(overview: Overview | None) -> list[Wave]:
     if overview is None or not overview.known.any():
-        return ()
+        return []
     slopes, waves = Slopes(overview), list[Wave]()
     while len(waves) < MOST_WAVES and (peak := slopes.strongest()):
         wave = slopes.fit(peak)
@@ -44,7 +45,7 @@ def find_long_waves(overview: Overview | None) -> tuple[Steady, ...]:
         frequency = wave.frequency[0] / overview.step, wave.frequency[1] / overview.step
         phasor = wave.phasor / overview.gain(frequency)
         waves.append(replace(wave, frequency=frequency, phasor=phasor, amplitude=abs(phasor)))
-    return (Steady(tuple(waves)),) if waves else ()
+    return waves
 
 
 class Slopes:
@@ -82,7 +83,7 @@ class Slopes:
         return Wave(tuple(frequencies[:, best].tolist()), amplitude=0, significance=0)
 
     def fit(self, wave: Wave) -> Wave:
-        """Gauss-Newton steps on the phasor and the frequency, with the edges judged anew at each."""
+        """Gauss-Newton steps on the phasor and the frequency, each with new weights."""
         places = np.indices(self._known.shape, np.float32)
         for _ in range(ROUNDS):
             unit = self._unit(wave)
@@ -95,6 +96,8 @@ class Slopes:
             down, across = (wave.frequency + step[2:]).tolist()
             phasor = wave.phasor + complex(step[0], step[1])
             wave = replace(wave, frequency=(down, across), phasor=phasor, amplitude=abs(phasor))
+            if wave.amplitude < HOPELESS:
+                return wave
         return replace(wave, significance=self._significance(wave))
 
     def subtract(self, wave: Wave) -> None:

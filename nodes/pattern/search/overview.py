@@ -7,15 +7,18 @@ from typing import Any
 import cv2
 import numpy as np
 
-from ctflow import Image, Region, Scan
+from ctflow import Image, Region, Scan, Tile
 
 from ...kernels.arrays import Flags, Floats
+from ...kernels.crops import crops_with_gaps
 
 LEAST_HALVINGS = 2
 MOST_SIDE = 384  # samples
 LEAST_SIDE = 24  # samples
 LARGEST_FRAME = 2**27  # values; a larger frame is not worth reading once more
-PIECE = 512  # pixels, the side of what is read at once
+PIECE, PIECE_OF_MANY_BANDS = 512, 128  # pixels, the side of what is read at once
+MANY_BANDS = 16
+REACH = 2  # samples, of all the halvings together
 WHOLE = 0.999  # of the pixels under a sample must be known
 
 
@@ -42,31 +45,33 @@ def read_overviews(
     too_small = min(frame.region.shape) < LEAST_SIDE * step
     if too_small or frame.region.area * frame.channels > LARGEST_FRAME:
         return [None] * len(channels)
-    shape = len(channels), -(-frame.rows // step), -(-frame.columns // step)
-    pixels, known = np.empty(shape, np.float32), np.empty(shape, bool)
+    shape = -(-frame.rows // step), -(-frame.columns // step)
+    pixels, known = np.empty((len(channels), *shape), np.float32), np.empty(shape, bool)
+    side = PIECE if frame.channels < MANY_BANDS else PIECE_OF_MANY_BANDS
     pieces = [
-        Region(top, left, top + PIECE, left + PIECE)
-        for top in range(0, frame.rows, PIECE)
-        for left in range(0, frame.columns, PIECE)
+        Region(top, left, top + side, left + side) & frame.region
+        for top in range(0, frame.rows, side)
+        for left in range(0, frame.columns, side)
     ]
-    grown = [piece.grown(2 * step) & frame.region for piece in pieces]
-    shrunk = image.crops(grown, partial(_shrink, channels, step), *filter(None, [valid]))
-    for piece, read, parts in zip(pieces, grown, shrunk, strict=True):
-        core, held = (Region(*(-(-edge // step) for edge in of)) for of in (piece & read, read))
-        for whole, part in zip((pixels, known), parts, strict=True):
-            whole[:, *core.slices] = part[:, *core.within(held)]
-    known[:, :2] = known[:, -2:] = known[:, :, :2] = known[:, :, -2:] = False  # mirrored pixels
-    pixels /= np.float32(frame.grey_level)
-    return [Overview(*pair, step) for pair in zip(pixels, known, strict=True)]
+    grown = [piece.grown(REACH * step) & frame.region for piece in pieces]
+    parts = crops_with_gaps(image, valid, grown, partial(_shrink, channels, step))
+    for piece, read, (small, whole) in zip(pieces, grown, parts, strict=True):
+        core, held = _in_samples(piece, step), _in_samples(read, step)
+        pixels[:, *core.slices] = small[:, *core.within(held)]
+        known[core.slices] = whole[core.within(held)]
+    known[:REACH] = known[-REACH:] = known[:, :REACH] = known[:, -REACH:] = False  # mirrored pixels
+    return [Overview(plane / np.float32(frame.grey_level), known, step) for plane in pixels]
 
 
-def _shrink(channels: range, step: int, image: Image, *rest: Any) -> tuple[Floats, Flags]:
-    *valid, _ = rest
+def _in_samples(region: Region, step: int) -> Region:
+    return Region(*(-(-edge // step) for edge in region))
+
+
+def _shrink(
+    channels: range, step: int, image: Image, known: Flags, _: Tile
+) -> tuple[Floats, Flags]:
     pixels = np.array([_halved(image[..., channel], step) for channel in channels])
-    if not valid or valid[0].min() > 0:
-        return pixels, np.ones(pixels.shape, bool)
-    known = np.broadcast_to(valid[0], image.shape)
-    return pixels, np.array([_halved(known[..., channel], step) > WHOLE for channel in channels])
+    return pixels, _halved(known.astype(np.float32), step) > WHOLE
 
 
 def _halved(plane: Any, step: int) -> Floats:

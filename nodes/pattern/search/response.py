@@ -1,6 +1,7 @@
 """Learns how a wave's strength depends on the tone under it, as a weave's does under dark paint."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...kernels.arrays import Floats
 from ..envelope import add_wave, cover, envelope
@@ -9,13 +10,14 @@ from ..plane import TINY, spread
 from .sample import Sample
 
 LEVELS = 16
-ROUNDS = 4
 POOL_SCALE = 2  # cells
 LEAST_COVER = 1e-6
 NEIGHBOURS = (0.21, 0.58, 0.21)  # the weights with which levels are pooled
 PRIOR = 0.003  # of all the power; it holds the gain of a rare tone near 1
 COMMON = 0.005  # of all the power; rarer tones do not decide whether the tone matters
-LEAST_RATIO = 1.8  # of the highest gain to the lowest. Below it, the fit's noise does more harm.
+
+# The highest gain over the lowest, after each round. With less, the fit's noise does more harm.
+LEAST_RATIOS = 1.25, 1.4, 1.6, 1.8
 
 
 def fit_response(sample: Sample, wave: Wave) -> Response | None:
@@ -28,20 +30,21 @@ def fit_response(sample: Sample, wave: Wave) -> Response | None:
     levels = np.linspace(seen.min(), seen.max() + 0.1, LEVELS, dtype=np.float32)
     level = np.rint((tones - levels[0]) / (levels[1] - levels[0])).clip(0, LEVELS - 1).astype(int)
 
-    def by_level(values: Floats) -> Floats:
+    def by_level(values: Floats) -> NDArray[np.float64]:
         return np.convolve(np.bincount(level.ravel(), values.ravel(), LEVELS), NEIGHBOURS, "same")
 
     gains = np.ones(LEVELS, np.float32)
-    for _ in range(ROUNDS):  # the envelope for these gains, then the gains for that envelope
+    for needed in LEAST_RATIOS:  # the envelope for these gains, then the gains for that envelope
         pairs = zip(detail, gains[level] * known, strict=True)
         model = known * np.array([_wave_under(*pair, wave) for pair in pairs])
         match, power = by_level(model * detail), by_level(model**2)
         prior = PRIOR * power.sum() + TINY
         gains = (np.maximum(match + prior, 0) / (power + prior)).astype(np.float32)
         gains /= np.average(gains, weights=power + prior) + TINY
-    common = gains[power > COMMON * power.sum()]
-    matters = common.size and common.max() > LEAST_RATIO * common.min()
-    return Response(scale, levels, gains) if matters else None
+        common = gains[power > COMMON * power.sum()]
+        if not common.size or common.max() < needed * common.min():
+            return None
+    return Response(scale, levels, gains)
 
 
 def _wave_under(detail: Floats, gain: Floats, wave: Wave) -> Floats:

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from itertools import compress
 
 import numpy as np
 
-from ctflow import Frame, Image, Region, Scan
+from ctflow import Frame, Image, Region, Scan, Tile
 
-from ...kernels.arrays import Floats, Integers
+from ...kernels.arrays import Flags, Floats, Integers
+from ...kernels.crops import crops_with_gaps
+from ..model import Wave
 from ..plane import Plane
 from .overview import Overview, read_overviews
 from .spectrum import Spectrum, patch_power
@@ -20,6 +22,8 @@ COLOUR_CHANNELS = 4  # a picture with more has bands, which are sampled less and
 PATCHES_A_SIDE, PATCHES_A_SIDE_OF_BANDS = 6, 4
 BANDS_AT_ONCE = 48  # about 100 MB of patches and spectra
 LEAST_KNOWN = 0.5  # of a patch; one with more gaps is left out
+QUARTER_REACH = 0.26  # of the frame, from the centre of a quarter
+STRONG_QUANTILE = 0.7  # of the patches, by a wave's amplitude
 FEW = 20  # patches, enough for a fit that needs no precise frequency
 
 
@@ -50,6 +54,12 @@ class Sample:
     def spectrum(self) -> Spectrum:
         return Spectrum(np.array(self.powers))
 
+    @cached_property
+    def grain(self) -> Floats:
+        """The size of the finest detail, blind to level and upright edges."""
+        pixels = np.array([patch.pixels for patch in self.patches])
+        return np.abs(np.diff(np.diff(pixels, axis=1), axis=2))
+
     def minus(self, layer: Callable[[Plane], Floats]) -> "Sample":
         patches = [patch.minus(layer(patch)) for patch in self.patches]
         return replace(self, patches=patches, powers=list(map(patch_power, patches)))
@@ -58,9 +68,24 @@ class Sample:
         """The patches of each corner of the frame, and those of its middle."""
         places = (self.corners - self.corners.min(axis=0)) / (np.ptp(self.corners, axis=0) + 1)
         for centre in (0.25, 0.25), (0.25, 0.75), (0.75, 0.25), (0.75, 0.75), (0.5, 0.5):
-            if len(chosen := np.flatnonzero(np.abs(places - centre).max(axis=1) < 0.26)):
-                patches, powers = ([of[n] for n in chosen] for of in (self.patches, self.powers))
-                yield Sample(patches, powers, self.sparse)
+            if (chosen := np.abs(places - centre).max(axis=1) < QUARTER_REACH).any():
+                yield self.part(chosen)
+
+    def has(self, wave: Wave) -> Flags:
+        """The strongest patches, which have the wave even if others are bare."""
+        amplitudes = self.spectrum.amplitudes(wave.frequency)
+        return amplitudes >= np.quantile(amplitudes, STRONG_QUANTILE, method="lower")
+
+    def part(self, chosen: Flags) -> "Sample":
+        patches, powers = compress(self.patches, chosen), compress(self.powers, chosen)
+        return Sample(list(patches), list(powers), self.sparse)
+
+
+def levelled(patch: Plane) -> Plane:
+    """Without its overall slope, which a blur would turn into detail along the border."""
+    places = np.arange(patch.shape[0], dtype=np.float32) - (patch.shape[0] - 1) / 2
+    down, across = (patch.pixels.mean(axis) @ places / (places @ places) for axis in (1, 0))
+    return patch.minus(down * places[:, None] + across * places)
 
 
 def patch_regions(frame: Frame) -> list[Region]:
@@ -86,23 +111,20 @@ def read_samples(image: Scan[Image], valid: Scan[Image] | None) -> Iterator[list
     sparse = sum(region.area for region in regions) < frame.region.area
     for first in range(0, frame.channels, BANDS_AT_ONCE):
         channels = range(frame.channels)[first : first + BANDS_AT_ONCE]
-        crops = list(image.crops(regions, partial(_cut, channels), *filter(None, [valid])))
-        overviews = read_overviews(image, valid, channels)
-        samples = []
-        for number, overview in enumerate(overviews):
-            useful = [crop[number] for crop in crops if crop[number]]
-            patches, powers = [part[0] for part in useful], [part[1] for part in useful]
-            samples.append(Sample(patches, powers, sparse, overview))
+        crops = list(crops_with_gaps(image, valid, regions, partial(_cut, channels)))
+        useful = [crop for crop in crops if crop]
+        samples = [
+            Sample(
+                [crop[n][0] for crop in useful], [crop[n][1] for crop in useful], sparse, overview
+            )
+            for n, overview in enumerate(read_overviews(image, valid, channels))
+        ]
         yield from [samples] if frame.channels <= COLOUR_CHANNELS else ([one] for one in samples)
 
 
-def _cut(channels: range, image: Image, *rest: Any) -> list[Any]:
-    """Each channel's patch with its spectrum, or None if it is mostly gaps."""
-    *valid, tile = rest
-    planes = [Plane.of(image, valid[0] if valid else None, tile, channel) for channel in channels]
-    return [
-        (plane, patch_power(plane))
-        if plane.known is None or plane.known.mean() > LEAST_KNOWN
-        else None
-        for plane in planes
-    ]
+def _cut(channels: range, image: Image, known: Flags, tile: Tile) -> list[tuple[Plane, Floats]]:
+    """Each channel's patch with its spectrum, or nothing if the patch is mostly gaps."""
+    if known.mean() < LEAST_KNOWN:
+        return []
+    planes = [Plane.of(image, known[..., None], tile, channel) for channel in channels]
+    return [(plane, patch_power(plane)) for plane in planes]

@@ -20,11 +20,13 @@ LEAST_PRINTED = 0.1  # of the sample
 TABLE_SMOOTHING = 0.45  # cells
 EMPTY_CELL = 0.01  # pixels' worth of weight on zero
 
-# What the table leaves of the dots must be below these shares of...
-LEFT_OF_DOTS = 0.45  # the dots,
-LEFT_OF_BLIND = 0.7  # and what a table that ignores the tone leaves;
-LEFT_OF_ONE_TONE = 0.1  # or the dots, for a print of one tone,
-HARMONICS = 8  # whose sharp dots make more peaks than this.
+# What the table leaves of the dots, over...
+MOST_LEFT = 0.45  # the dots themselves
+LITTLE_LEFT = 0.1  # likewise, in a clean scan
+ROUGH_LEFT = 0.3  # likewise, on newsprint
+MOST_LEFT_OF_BLIND = 0.7  # what a table that ignores the tone leaves
+
+HARMONICS = 7  # peaks; ink dots are sharp and make more, while a weave's threads are soft
 LEAST_CONTRAST = 0.25  # of the dots, over the deviation of the tones
 
 
@@ -63,7 +65,7 @@ def fit_screen(sample: Sample, peaks: Sequence[Wave]) -> Screen | None:
     tones = [refine_tone(*all_, screen) for all_ in zip(patches, tones, phases, strict=True)]
     tone = np.array(tones)[printed][None]
     screen = _tabulated(screen, pixels - tone, tone, places)
-    return screen if _explains(screen, pixels - tone, tone, places, len(waves)) else None
+    return _judged(screen, pixels - tone, tone, places, len(waves))
 
 
 def _printed(patch: Plane, dots: Floats, phases: Floats, screen: Screen) -> Flags:
@@ -91,13 +93,18 @@ def _tabulated(screen: Screen, dots: Floats, tone: Floats, phases: Floats) -> Sc
     return replace(screen, table=table - table.mean(axis=(1, 2), keepdims=True))
 
 
-def _explains(screen: Screen, dots: Floats, tone: Floats, phases: Floats, peaks: int) -> bool:
+def _judged(
+    screen: Screen, dots: Floats, tone: Floats, phases: Floats, peaks: int
+) -> Screen | None:
+    """A print shows two of three signs: dots ruled by the tone, well predicted, and sharp."""
     one_tone = np.zeros_like(tone)
     blind = _tabulated(screen, dots, one_tone, phases)
     left = np.abs(dots - render(tone, phases, screen)).mean()
     left_blind = np.abs(dots - render(one_tone, phases, blind)).mean()
     strength = np.abs(dots).mean()
-    ruled_by_tone = left < LEFT_OF_BLIND * left_blind
-    flat_print = left < LEFT_OF_ONE_TONE * strength and peaks > HARMONICS
+    signs = left < MOST_LEFT_OF_BLIND * left_blind, left < LITTLE_LEFT * strength, peaks > HARMONICS
     strong = strength > LEAST_CONTRAST * tone.std()
-    return bool((ruled_by_tone or flat_print) and strong and left < LEFT_OF_DOTS * strength)
+    if sum(map(int, signs)) < 2 or not strong or left > MOST_LEFT * strength:
+        return None
+    roughness = np.interp(left / strength, (LITTLE_LEFT, ROUGH_LEFT), (0, 1))
+    return replace(screen, roughness=float(roughness))

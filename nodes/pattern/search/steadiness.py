@@ -1,5 +1,6 @@
 """Sorts waves into steady ones, on all of the frame or on a part, and drifting ones."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -8,21 +9,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.arrays import Flags
-from ..model import Steady, Wave, detail_scale
+from ..model import Steady, Wave
 from .blocks import ROUNDS, Blocks, Detail, PlaneWave
 from .peaks import VISIBLE
 from .sample import Sample
 
 # Mean squared standard errors between the blocks and a plane wave.
 USUAL_MISFIT = 2  # even of a true wave, because neighbouring cells share pixels
-MOST_MISFIT = 8
-MOST_MISFIT_ON_A_PART = 2.5  # stricter, because the blocks were chosen to fit
+WORST_BLOCK = 40  # counts for no more, so that a few odd ones do not decide
+MOST_MISFIT = 6
+MOST_MISFIT_ON_A_PART = 3.5  # stricter, because the blocks were chosen to fit
 
 # Standard errors that a steady wave's phasor must have.
 CLEAR_SIGNIFICANCE, FAINT_SIGNIFICANCE, SIGNIFICANCE_ON_A_PART = 5, 10, 20
 
 PRESENT, ABSENT = 0.75, 0.25  # a block's phasor over the wave's
 STRONG_QUANTILE = 0.9  # of the blocks, for the first guess at a partial wave's amplitude
+MOST_GAIN = 1.5  # of that guess over the peak's amplitude; edges make stronger blocks
 SURE = 36  # squared standard errors that tell a bare block from one that has the wave
 LEAST_BARE, LEAST_COVERED = 0.03, 0.08  # shares of the blocks
 MOST_FADING = 0.6  # blocks that are neither bare nor covered, for each that is covered
@@ -58,6 +61,10 @@ class Sorter:
 
     groups: list[Group] = field(default_factory=lambda: [Group(None)])
 
+    @property
+    def count(self) -> int:
+        return sum(len(group.waves) for group in self.groups)
+
     def steady(self, sample: Sample) -> tuple[Steady, ...]:
         return tuple(
             Steady(tuple(group.waves), float(group.extent.covered.mean()), everywhere=False)
@@ -71,12 +78,13 @@ class Sorter:
         """Put the steady waves into the groups, and return the clear ones among the rest."""
         if not waves:
             return []
-        detail, drifting = Detail(sample, detail_scale(waves)), []
+        detail, drifting = Detail(sample, waves), []
         for wave in waves:
             blocks = detail.blocks(wave)
             if not blocks.weights.any():
                 continue
-            group, fit, misfit, significance = self._best(blocks, blocks.search(1 / detail.size))
+            group, fit, misfit, significance = self._best(blocks, wave)
+            wave = replace(wave, noise=blocks.noise)
             needed = CLEAR_SIGNIFICANCE if wave.clear else FAINT_SIGNIFICANCE
             if misfit < MOST_MISFIT and significance > needed:
                 if group not in self.groups:
@@ -85,11 +93,12 @@ class Sorter:
                 if not group.extent:
                     detail.subtract(group.waves[-1])
             elif wave.clear:
-                drifting.append(replace(wave, noise=blocks.noise))
+                drifting.append(wave)
         return drifting
 
-    def _best(self, blocks: Blocks, overall: PlaneWave) -> Trial:
+    def _best(self, blocks: Blocks, wave: Wave) -> Trial:
         """A known part of the frame if one fits, else a new part, else all of the frame."""
+        overall = blocks.search()
         everywhere = _try(blocks, self.groups[0], overall)
         for group in self.groups:
             if group.extent:
@@ -97,26 +106,31 @@ class Sorter:
                 if known.misfit < min(MOST_MISFIT, everywhere.misfit):
                     return known
         has_room = len(self.groups) <= MOST_PARTS
-        return (has_room and _new_part(blocks, overall)) or everywhere
+        return (has_room and _new_part(blocks, wave)) or everywhere
 
 
 def _try(blocks: Blocks, group: Group, fit: PlaneWave) -> Trial:
     known = blocks.weights > 0
     covered, bare = group.extent or (known, ~known)
     errors = np.abs(blocks.relative(fit) - covered) ** 2 * blocks.precision(fit)
-    misfit = float(errors[known & (covered | bare)].mean())
+    misfit = float(np.minimum(errors, WORST_BLOCK)[known & (covered | bare)].mean())
     weight = blocks.weights[covered].sum() / max(misfit, USUAL_MISFIT)
     return Trial(group, fit, misfit, abs(fit.phasor) * math.sqrt(weight))
 
 
-def _new_part(blocks: Blocks, overall: PlaneWave) -> Trial | None:
+def _new_part(blocks: Blocks, wave: Wave) -> Trial | None:
     """The wave on its own extent, if it is whole in some blocks and absent from others."""
     known = blocks.weights > 0
-    strength = float(np.quantile(blocks.relative(overall).real[known], STRONG_QUANTILE))
-    fit = overall._replace(phasor=overall.phasor * strength)
+    amplitudes = np.abs(blocks.phasors[known])
+    strong = min(float(np.quantile(amplitudes, STRONG_QUANTILE)), MOST_GAIN * wave.amplitude)
+    if strong < VISIBLE or (amplitudes < ABSENT * strong).mean() < LEAST_BARE:
+        return None
+    # Bare blocks may be the quietest, and must not outweigh those that have the wave.
+    fit = replace(blocks, weights=np.minimum(blocks.weights, SURE / strong**2)).search()
+    fit = fit._replace(phasor=strong * cmath.exp(1j * cmath.phase(fit.phasor)))
     for _ in range(ROUNDS):
         covered = known & (blocks.relative(fit).real > PRESENT)
-        if covered.sum() < LEAST_COVERED * known.sum() or abs(fit.phasor) < VISIBLE:
+        if covered.sum() < LEAST_COVERED * known.sum():
             return None
         fit = blocks.refine(fit.shift, covered)
     relative, sure = blocks.relative(fit), blocks.precision(fit) > SURE
@@ -125,5 +139,7 @@ def _new_part(blocks: Blocks, overall: PlaneWave) -> Trial | None:
     if surely_bare.sum() < LEAST_BARE * known.sum() or fading.sum() > MOST_FADING * covered.sum():
         return None
     trial = _try(blocks, Group(Extent(covered, bare)), fit)
-    holds = trial.misfit < MOST_MISFIT_ON_A_PART and trial.significance > SIGNIFICANCE_ON_A_PART
+    # Blocks on the wave's edge fit badly, so the upper quartile judges, and not the mean.
+    misfit = np.quantile((np.abs(relative - 1) ** 2 * blocks.precision(fit))[covered], 0.75)
+    holds = misfit < MOST_MISFIT_ON_A_PART and trial.significance > SIGNIFICANCE_ON_A_PART
     return trial if holds else None
