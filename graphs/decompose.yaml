@@ -62,7 +62,12 @@ nodes:
     with: {edge: 0.2}
   guard:
     type: refine.guard
-    in: {cartoon: synthesizer.cartoon, flat: flatter, texture: synthesizer.texture, noise: estimate.noise}
+    in:
+      cartoon: synthesizer.cartoon
+      flat: flatter
+      texture: synthesizer.texture
+      scale: estimate.scale
+      noise: estimate.noise
 
   take: {type: layer.take, in: {image: source, cartoon: guard}, with: {strength: $strength, mask: $mask}}
   cartoon: {type: sink.file, in: {image: take.cartoon}}

@@ -10,6 +10,7 @@ from .fourier import PatchTransform
 from .windows import sine_taps, window_taps
 
 LEAST_COVERAGE = 0.25  # dividing by less would blow up what the far border's last patch got wrong
+CONTINUATIONS = 2  # more add little to a wave at the frame's border
 
 
 class OverlapAdd:
@@ -18,7 +19,8 @@ class OverlapAdd:
     Args:
         tapered: Use a sine window both before and after the filter, so that no patch leaves a seam,
             in place of Sur's Gaussian before it.
-        mirrored: Whether the picture is mirrored beyond the frame, or else zero there.
+        mirrored: Whether the picture is mirrored beyond the frame. If not, what the gains let
+            through is continued there, which suits a layer that swings about zero.
     """
 
     def __init__(
@@ -42,14 +44,16 @@ class OverlapAdd:
         corners, transform = patches.corners_in(self._region), PatchTransform.of(size)
         before, after = map(paired_window, self._windows())
         chunk = transform.chunk
-        for part in transform.parts(len(active)):
-            chosen = active[part]
+        for chosen, continuations in self._groups(patches, active, transform):
             full = _mirrored(gains, chosen, size)
             for pair, total in zip(self._pairs, self._sums, strict=True):
                 cut(pair, corners[chosen], before, chunk)
-                transform.forward()
-                _scale(chunk, full)
-                transform.inverse()
+                for turn in range(1 + continuations):
+                    if turn:
+                        _continue(pair, corners[chosen], before, chunk)
+                    transform.forward()
+                    _scale(chunk, full)
+                    transform.inverse()
                 _paste(chunk, corners[chosen], after, total)
 
     def result(self) -> Signed:
@@ -63,6 +67,18 @@ class OverlapAdd:
         scales = [np.asarray(np.reciprocal(sums) / size, np.float32) for sums in (down, across)]
         _unpair(self._sums, size // 2, scales[0], scales[1], result)
         return result
+
+    def _groups(
+        self, patches: Patches, active: Integers, transform: PatchTransform
+    ) -> list[tuple[Integers, int]]:
+        """The patches that go through the chunk together, and how often they are continued."""
+        groups = [(active, 0)]
+        if not self._mirrored:
+            first = patches.corners[active]
+            last = first + patches.grid.size
+            whole = np.all((first >= 0) & (last <= patches.frame.region.shape), axis=1)
+            groups = [(active[whole], 0), (active[~whole], CONTINUATIONS)]
+        return [(some[part], n) for some, n in groups for part in transform.parts(len(some))]
 
     def _windows(self) -> tuple[Floats, Floats]:
         """Along one axis: before the filter, and after it."""
@@ -141,6 +157,22 @@ def cut(pair: Floats, corners: Integers, weights: Floats, chunk: Floats) -> None
             for x in range(weights.shape[1]):
                 chunk[n, y, x] = weights[y, x] * row[x]
     chunk[len(corners) :] = 0  # left alone, they would overflow after a few transforms
+
+
+@kernel
+def _continue(pair: Floats, corners: Integers, weights: Floats, chunk: Floats) -> None:
+    """Cut the patches again, but keep the chunk's filtered values where they lie in the border."""
+    size = len(weights)
+    border, norm = size // 2, np.float32(1 / size**2)
+    for n in range(len(corners)):
+        left = 2 * corners[n, 1]
+        first, last = max(0, 2 * border - left), min(2 * size, pair.shape[1] - 2 * border - left)
+        for y in range(size):
+            top = corners[n, 0] + y
+            chunk[n, y] *= norm
+            if border <= top < len(pair) - border:
+                for x in range(first, last):
+                    chunk[n, y, x] = weights[y, x] * pair[top, left + x]
 
 
 @kernel

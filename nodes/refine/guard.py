@@ -5,20 +5,28 @@ import numpy as np
 from ctflow import Frame, Image, Range, Signed, node
 
 from ..kernels.colour import luminance
-from ..kernels.diffusion import radius, smoothed
+from ..kernels.diffusion import Scale, radius, smoothed
 
 NEIGHBOURHOOD = 10.0  # pixels: the deviation of the blur over which the layers are compared
 MISFIT_RATIO = 0.5  # the remainder's size over the texture's, at which half of it is kept
+SHADING = 1.8  # scales: the deviation of the blur that tells shading from ripples
 LEAST_POWER = 1e-6  # squared grey levels, so that flat ground divides by no zero
 
 
-@node("refine.guard", margin=radius(NEIGHBOURHOOD))
+def margin(scale: float) -> dict[str, int]:
+    near = radius(NEIGHBOURHOOD)
+    far = near + radius(SHADING * scale)
+    return {"cartoon": far, "flat": far, "texture": near}
+
+
+@node("refine.guard", margin=margin)
 def guard(
     cartoon: Image,
     flat: Image,
     texture: Signed,
     frame: Frame,
     *,
+    scale: Scale = 2.0,
     noise: Annotated[float, Range(0, 1000)] = 0.0,
 ) -> Image:
     """Use a flatter cartoon only where the difference may be what is left of the texture.
@@ -27,9 +35,11 @@ def guard(
     its outline. Anything else is the picture's own detail, and stays.
 
     Args:
+        scale: The texture's, in pixels. What varies much more slowly is shading, and stays.
         noise: The deviation of the picture's noise, in grey levels.
     """
     remainder = cartoon - flat
+    remainder -= smoothed(remainder, SHADING * scale)  # flattening bends a ramp where it ends
     left_over, taken = (
         luminance(np.square(layer / frame.grey_level)) + LEAST_POWER
         for layer in (remainder, texture)

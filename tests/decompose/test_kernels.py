@@ -63,9 +63,8 @@ def test_detail_spectra_match_numpy(channels, size):
 
     def seen(layer, top, left):
         padded = np.pad(layer, ((size, size), (size, size), (0, 0)))
-        return padded[top + size :, left + size :][:size, :size].T.swapaxes(1, 2) * np.outer(
-            taps, taps
-        )
+        patch = padded[top + size :, left + size :][:size, :size]
+        return patch.transpose(2, 0, 1) * np.outer(taps, taps)
 
     for n, corner in enumerate(patches.corners):
         power = np.abs(np.fft.rfft2(seen(image - cartoon, *corner))) ** 2
@@ -119,6 +118,27 @@ def test_tapered_synthesis_with_a_mask_of_ones_takes_all_but_the_coarse_cartoon(
     tile = Tile(patches.frame, patches.frame.region, patches.frame.region)
     assert np.abs(tapered(image, [mask], tile).cartoon).max() < 2e-3
     assert np.abs(tapered(image, [mask], tile, coarse).cartoon - coarse).max() < 2e-3
+
+
+def test_tapered_synthesis_continues_waves_beyond_the_frame():
+    image, size = picture(21, 30, 1) - 128, 16
+    patches = all_patches(image, size, 4)
+    passed = np.hypot(np.fft.fftfreq(size)[:, None], np.fft.rfftfreq(size)) < 0.2
+    mask = Mask(patches, np.tile(passed, (len(patches), 1, 1)), None, None)
+    taps = np.sin(np.pi * (np.arange(size) + 0.5) / size)
+    window, padded = np.outer(taps, taps), np.pad(image[..., 0], size, constant_values=np.nan)
+    total, coverage = np.zeros((2, *padded.shape))
+    for top, left in patches.corners + size:
+        place, filtered = np.s_[top : top + size, left : left + size], 0
+        for _ in range(3):
+            patch = np.where(np.isnan(padded[place]), filtered, window * padded[place])
+            filtered = np.fft.irfft2(np.fft.rfft2(patch) * passed)
+        total[place] += window * filtered
+        coverage[place] += window**2
+    inside = np.s_[size:-size, size:-size]
+    tile = Tile(patches.frame, patches.frame.region, patches.frame.region)
+    found = tapered(image, [mask], tile, np.zeros_like(image)).texture[..., 0]
+    assert np.abs(found - total[inside] / coverage[inside]).max() < 1e-3
 
 
 def test_smoothing_along_edges_matches_bilinear_sampling():
