@@ -28,6 +28,7 @@ OURS: dict[str, tuple[str, dict[str, Any]]] = {
     "decompose": ("decompose", {}),
     "remove-pattern": ("remove-pattern", {}),
     "flatten": ("flatten", {}),
+    "video": ("video", {}),
     "dual-domain": ("dual-domain", {}),
     "white-noise": ("white-noise", {}),
     "fast-filter": ("fast-filter", {}),

@@ -10,7 +10,7 @@ from .fourier import PatchTransform
 from .windows import sine_taps, window_taps
 
 LEAST_COVERAGE = 0.25  # dividing by less would blow up what the far border's last patch got wrong
-CONTINUATIONS = 2  # more add little to a wave at the frame's border
+CONTINUATIONS = 4  # more add little to a wave at the frame's border
 
 
 class OverlapAdd:

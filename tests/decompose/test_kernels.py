@@ -130,7 +130,7 @@ def test_tapered_synthesis_continues_waves_beyond_the_frame():
     total, coverage = np.zeros((2, *padded.shape))
     for top, left in patches.corners + size:
         place, filtered = np.s_[top : top + size, left : left + size], 0
-        for _ in range(3):
+        for _ in range(5):
             patch = np.where(np.isnan(padded[place]), filtered, window * padded[place])
             filtered = np.fft.irfft2(np.fft.rfft2(patch) * passed)
         total[place] += window * filtered

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import tifffile
-from pictures import load, rms, save, scene
+from pictures import rms, save, scene
 
 import ctflow
 
@@ -94,10 +94,9 @@ def test_a_file_that_is_no_picture_is_named(share, write):
         share(write("mask.png", "words"))
 
 
-def test_the_command_notices_an_edited_mask(write, command):
-    words = "run", write("take.yaml", GRAPH), save("in.png", PICTURE), "--set", "mask=mask.png"
+def test_the_cache_notices_an_edited_mask(write):
+    graph = write("take.yaml", GRAPH)
     for mask in (HALVES, ~HALVES):
-        save("mask.png", mask)
-        command(*words, "-o", "out.png")
-        assert np.array_equal(load("out.png")[~mask], PICTURE[~mask])
-        assert rms(load("out.png")[mask], PICTURE[mask]) > 5
+        found = ctflow.run(graph, PICTURE, {"mask": save("mask.png", mask)}, cache=True)["cartoon"]
+        assert np.array_equal(found[~mask], PICTURE[~mask])
+        assert rms(found[mask], PICTURE[mask]) > 5
