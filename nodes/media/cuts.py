@@ -44,6 +44,9 @@ ALIKE = 0.7
 AGREEMENT = 0.6
 """The share of the evidence that must be unchanged."""
 
+LAYOUT_CHANGE = 0.15
+"""Of the picture's contrast: by how much more than the rest a part may brighten or darken."""
+
 BLANK_WEIGHT = 0.15
 """What a blank neighbourhood counts for, against one with detail."""
 
@@ -74,15 +77,16 @@ def same_shot(before: Glance, after: Glance) -> bool:
     old, new = _without_bars(before.thumbnail, after.thumbnail)
     if np.abs((new - old).mean(axis=(0, 1))).max() > LARGEST_STEP:
         return False
-    old, new = _detail(old), _detail(new)
     floor = FAINT + max(before.noise, after.noise) / 2
-    gain = float((new.std() + floor / 4) / (old.std() + floor / 4))
-    if not any(_same_texture(g * before.roughness, after.roughness) for g in (1, gain)):
+    old_detail, new_detail = _detail(old), _detail(new)
+    fade = float((new_detail.std() + floor / 4) / (old_detail.std() + floor / 4))
+    if not any(_same_texture(gain * before.roughness, after.roughness) for gain in (1, fade)):
         return False
     return any(
-        _agreement(*_overlap(g * old, new, shift), floor) >= AGREEMENT
-        for g in (1, gain)
-        for shift in ((0.0, 0.0), _pan(old, new))
+        _agreement(*_overlap(gain * old_detail, new_detail, shift), floor) >= AGREEMENT
+        and _same_layout(*_overlap(gain * old, new, shift), floor)
+        for shift in ((0.0, 0.0), _pan(old_detail, new_detail))
+        for gain in (1, fade)
     )
 
 
@@ -158,6 +162,13 @@ def _agreement(old: Image, new: Image, floor: float) -> float:
     similarity = 1 - difference / (energy + floor**2)
     weights = BLANK_WEIGHT + (1 - BLANK_WEIGHT) * energy / (energy + floor**2)
     return float(weights[similarity > ALIKE].sum() / weights.sum())
+
+
+def _same_layout(old: Image, new: Image, floor: float) -> bool:
+    """Whether most of the frame changed by one amount. Scenes without detail differ only so."""
+    change = _blur(new - old, 1.5).reshape(-1, new.shape[2])
+    stray = np.abs(change - np.median(change, axis=0)).max(axis=1)
+    return bool(np.mean(stray < floor + LAYOUT_CHANGE * new.std(axis=(0, 1)).max()) >= AGREEMENT)
 
 
 def _blur(image: Image, sigma: float) -> Image:

@@ -1,7 +1,7 @@
 """Clips, read and written with PyAV. It is imported only once a clip is met.
 
-In: `containers` knows a file by its content, `decoding` gives its frames until the end or any
-`damage`, and each becomes a `picture`, whose `planes` are turned into RGB by their `coding`.
+In: `containers` knows a file by its content, and `decoding` takes its `frames` until the end or
+any `damage`. Each becomes a `picture`, whose `planes` are turned into RGB by their `coding`.
 
 Out: a `writer` settles the `track` for one of the `codecs`, and `encoding` fills `segments`.
 At the end `muxing` joins them with the input's sound, or `y4m` or `gif` writes them out.

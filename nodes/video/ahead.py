@@ -2,7 +2,6 @@
 
 import queue
 import threading
-from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
@@ -12,9 +11,6 @@ Item = TypeVar("Item")
 
 AHEAD = 2
 """Decoded frames that may wait."""
-
-BEHIND = 1
-"""Finished frames that may wait or be encoded while the next one is gathered."""
 
 _PATIENCE = 2.0
 """Seconds. A thread that waits on an idle pipe cannot be woken, and is left behind."""
@@ -52,19 +48,20 @@ def ahead(items: Generator[Item, None, None]) -> Iterator[Item]:
 
 
 class Behind:
-    """Does jobs in order, in one thread. A job's exception comes out of a later call."""
+    """Does one job while the caller prepares the next. A job's exception comes out of a later call."""
 
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(1, "ctflow-encoder")
-        self._jobs: deque[Future[None]] = deque()
+        self._job: Future[None] | None = None
 
     def do(self, job: Callable[[], None]) -> None:
-        self.wait(BEHIND - 1)
-        self._jobs.append(self._thread.submit(job))
+        self.wait()
+        self._job = self._thread.submit(job)
 
-    def wait(self, left: int = 0) -> None:
-        while len(self._jobs) > left:
-            self._jobs.popleft().result()
+    def wait(self) -> None:
+        job, self._job = self._job, None
+        if job:
+            job.result()
 
     def close(self) -> None:
         self._thread.shutdown()

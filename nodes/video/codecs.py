@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-CodecName: TypeAlias = Literal["auto", "h264", "hevc", "vp9", "av1", "prores", "ffv1"]
+CodecName: TypeAlias = Literal["auto", "h264", "hevc", "vp9", "av1", "prores", "mpeg4", "ffv1"]
 
 USUAL_QUALITY, LOSSLESS = 90, 100
 
@@ -27,8 +27,14 @@ class Codec:
     lossless: Mapping[str, str] | None = None
     """The options for quality 100."""
     alpha: bool = False
+    smallest: int = 1
+    """Pixels a side."""
     even: bool = False
     """Whether subsampling needs an even size."""
+    full_range: bool = True
+    """Whether it can state that range."""
+    tags: bool = True
+    """Whether it states its colours itself, and needs no container for that."""
 
     def options_for(self, quality: int) -> dict[str, str]:
         if self.scale is None or (quality == LOSSLESS and self.lossless):
@@ -46,7 +52,7 @@ CODECS = {
         "libx264",
         ("420", "422", "444"),
         (8, 10),
-        {"preset": "faster", "bf": "0", "rc-lookahead": "8"},
+        {"preset": "faster", "bf": "0", "rc-lookahead": "4"},
         ("crf", 45, 14, 4),
         {"qp": "0"},
         even=True,
@@ -58,6 +64,7 @@ CODECS = {
         {"preset": "veryfast", "x265-params": _X265},
         ("crf", 45, 14, 4),
         {"x265-params": f"{_X265}:lossless=1"},
+        smallest=16,
         even=True,
     ),
     "vp9": Codec(
@@ -74,16 +81,23 @@ CODECS = {
         (8, 10),
         {"preset": "9", "svtav1-params": "pred-struct=1:lp=1"},
         ("crf", 63, 12, 2),
+        smallest=4,
     ),
-    "prores": Codec("prores_ks", ("422", "444"), (10,), scale=("qscale", 32, 3, 1), alpha=True),
+    "prores": Codec(
+        "prores_ks", ("422", "444"), (10,), scale=("qscale", 32, 3, 1), alpha=True, full_range=False
+    ),
+    "mpeg4": Codec("mpeg4", ("420",), (8,), scale=("qmax", 24, 1, 1), full_range=False, tags=False),
     "ffv1": Codec(
         "ffv1",
         ("gbr", *_ANY_SAMPLING),
         (8, 9, 10, 12, 14, 16),
         {"level": "3", "slicecrc": "1", "g": "1"},
         alpha=True,
+        tags=False,
     ),
     # A GIF's frames wait without loss, and get their palettes when the file is put together.
     "gif": Codec("ffv1", ("gbr",), (8,), {"level": "1", "g": "1"}, alpha=True),
-    "raw": Codec("rawvideo", ("444", "420", "422", "411", "gray"), (8, 9, 10, 12, 14, 16)),
+    "raw": Codec(
+        "rawvideo", ("444", "420", "422", "411", "gray"), (8, 9, 10, 12, 14, 16), tags=False
+    ),
 }

@@ -123,6 +123,10 @@ def matrix_for(tag: int, rows: int, columns: int) -> int:
     return BT709 if high_definition else BT601
 
 
+def same_matrix(one: int, other: int) -> bool:
+    return _RED_AND_BLUE_WEIGHTS.get(one) == _RED_AND_BLUE_WEIGHTS.get(other)
+
+
 @cache
 def _encoding_matrix(coding: Coding) -> NDArray[np.float64]:
     """From (R, G, B, 1), or (grey, 1), to a pixel's samples."""

@@ -34,7 +34,7 @@ MOV = Container("MOV", (".mov",), _MOV_START, "mov", ("h264", "hevc", "prores"))
 MP4 = Container("MP4", (".mp4", ".m4v"), _MP4_START, "mp4", ("h264", "hevc", "av1", "vp9", "ffv1"))
 WEBM = Container("WebM", (".webm",), _EBML + rb".*webm", "webm", ("vp9", "av1"))
 MKV = Container("MKV", (".mkv",), _EBML, "matroska", (*MP4.codecs, "prores"))
-AVI = Container("AVI", (".avi",), rb"RIFF....AVI ", "avi", ("h264", "ffv1"), turns=False)
+AVI = Container("AVI", (".avi",), rb"RIFF....AVI ", "avi", ("mpeg4", "h264", "ffv1"), turns=False)
 GIF = Container("GIF", (".gif",), rb"GIF8[79]a", "gif", ("gif",), turns=False)
 Y4M = Container("Y4M", (".y4m",), rb"YUV4MPEG2", "yuv4mpegpipe", ("raw",), turns=False)
 

@@ -1,22 +1,31 @@
-"""Tells whether a file ends before its own structure says that it does.
-
-FFmpeg takes the end of a file for the end of its clip, wherever that falls.
-"""
+"""Finds the damage that FFmpeg passes over in silence."""
 
 import os
+import zlib
 from pathlib import Path
 from typing import BinaryIO
 
 from .containers import AVI, GIF, MKV, MOV, MP4, WEBM, Container
 from .matroska import SEGMENT, read_head
 
+_MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+
 
 def is_cut_off(path: Path, container: Container) -> bool:
+    """Whether a file ends before its own structure says that it does."""
     walks = {MP4: _boxes, MOV: _boxes, MKV: _elements, WEBM: _elements, AVI: _chunks, GIF: _blocks}
     if container not in walks:
         return False
     with path.open("rb") as file:
         return walks[container](file, path.stat().st_size)
+
+
+def adds_up(packet: bytes) -> bool:
+    """Whether an FFV1 packet's slices all end in their checksums. Its decoder hides any that don't.
+
+    Such a run of slices leaves no remainder. zlib divides with the bits in the other order.
+    """
+    return zlib.crc32(packet.translate(_MIRRORED), 0xFFFFFFFF) == 0xFFFFFFFF
 
 
 def _boxes(file: BinaryIO, length: int) -> bool:

@@ -3,7 +3,6 @@
 import os
 import re
 import sys
-from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -19,7 +18,8 @@ from ..media.limits import CUT_SHORT, blamed_on, log
 from ..media.timing import USUAL_RATE, Moment, Span
 from .ahead import ahead
 from .containers import AVI, GIF, Y4M, Container, open_input, picture_stream
-from .damage import is_cut_off
+from .damage import adds_up, is_cut_off
+from .frames import DAMAGED, BreakError, sound_frames
 from .picture import PROGRESSIVE, Clip, ClipPicture, Look
 from .planes import planes_of_frame
 from .shortcut import Shortcut, find_shortcut
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
     from av.container import InputContainer
     from av.video.stream import VideoStream
 
-_DAMAGED = "its data is damaged"
 _TOP_FIELD_FIRST = 2
 _EXTRAS = {
     "MASTERING_DISPLAY_METADATA": "HDR10 metadata",
@@ -40,10 +39,6 @@ _EXTRAS = {
     "STEREO3D": "stereo layout",
     "ICC_PROFILE": "ICC profile",
 }
-
-
-class _BreakError(Exception):
-    """The frames end before the clip does."""
 
 
 def pictures_of_clip(
@@ -63,7 +58,8 @@ def _pictures(
         shortcut = None if pipe else find_shortcut(path, container, span)
         cut_off = not pipe and is_cut_off(path, container)
         length = pipe.length if pipe else lambda: path.stat().st_size
-        frames = _frames(stream, _packets(file, stream, container, shortcut, cut_off, length))
+        packets = _packets(file, stream, container, shortcut, cut_off, length)
+        frames = sound_frames(stream, packets)
         number, given = shortcut.number if shortcut else 0, 0
         try:
             if (first := next(frames, None)) is None:
@@ -89,7 +85,7 @@ def _pictures(
                 number += 1
                 if number == span.stop_frame:
                     break
-        except _BreakError as fault:
+        except BreakError as fault:
             kind = CutShortError if given else DataError
             raise kind(f"{name}: the clip breaks off at frame {number}: {fault}.") from None
         if not given:
@@ -115,61 +111,22 @@ def _packets(
     cut_off: bool,
     length: Callable[[], int],
 ) -> Iterator[Any]:
-    end = None
+    end, has_checksums = None, False
     for index, packet in enumerate(file.demux(stream)):
         if not packet.size or (shortcut and shortcut.skips(index, packet)):
             continue
         end = (packet.pos or 0) + packet.size
         if packet.is_corrupt or (cut_off and container is GIF and bytes(packet)[-1]):
-            raise _BreakError(CUT_SHORT if cut_off else _DAMAGED)
+            raise BreakError(CUT_SHORT if cut_off else DAMAGED)
+        if stream.codec_context.name == "ffv1":
+            had_checksums, has_checksums = has_checksums, adds_up(bytes(packet))
+            if had_checksums and not has_checksums:
+                raise BreakError(DAMAGED)
         if container is AVI:
             packet.pts = None  # it stores none, and FFmpeg's guess goes wrong with B-frames
         yield packet
     if cut_off or (container is Y4M and end is not None and end < length()):
-        raise _BreakError(CUT_SHORT)
-
-
-def _frames(stream: "VideoStream", packets: Iterator[Any]) -> Iterator["VideoFrame"]:
-    """The frames in the order in which they are shown, up to the first that is not sound."""
-    import av
-
-    decoder = stream.codec_context
-    decoder.thread_count = 1  # with more, decoders report damage late or not at all
-    decoder.options = {"err_detect": "crccheck"}
-    slots: deque[int | None] = deque(maxlen=64)
-    due, fault = None, None
-
-    def checked(frame: "VideoFrame") -> "VideoFrame":
-        if frame.is_corrupt:
-            raise fault or _BreakError(_DAMAGED)
-        slot = slots.popleft() if slots else None
-        frame.pts = slot if frame.pts is None else frame.pts
-        return frame
-
-    def latest_start_after(frame: "VideoFrame") -> float | None:
-        return frame.pts + 1.5 * frame.duration if frame.pts is not None else None
-
-    try:
-        for packet in packets:
-            slots.append(packet.dts)
-            for frame in map(checked, decoder.decode(packet)):
-                due = latest_start_after(frame)
-                yield frame
-    except _BreakError as broken:
-        fault = broken
-    except av.FFmpegError:
-        fault = _BreakError(_DAMAGED)
-    try:
-        for frame in map(checked, decoder.decode(None)):
-            # The decoder may hold frames that come after one that was lost.
-            if fault and due is not None and (frame.pts or 0) > due:
-                break
-            due = latest_start_after(frame)
-            yield frame
-    except av.FFmpegError:
-        fault = fault or _BreakError(_DAMAGED)
-    if fault:
-        raise fault
+        raise BreakError(CUT_SHORT)
 
 
 def _timed(

@@ -10,7 +10,7 @@ import numpy as np
 from ctflow import Image
 
 from ..media.orientation import Upright
-from ..media.raster import ArrayRaster, Samples, whole
+from ..media.raster import ArrayRaster, Samples, cut, whole
 from .codecs import CODECS
 from .coding import Planes
 from .planes import frame_of_planes
@@ -20,6 +20,12 @@ if TYPE_CHECKING:
     from av.video.codeccontext import VideoCodecContext
 
 MOST_THREADS = 4
+
+STRIP = 64
+"""Rows that are converted at a time: whole blocks of chroma, and few enough for the cache."""
+
+_FINEST_TICK = 2**16 - 1
+"""Parts of a second. MPEG-4 can state no more."""
 
 _UNDOING = {6: 8, 8: 6}
 """Every other orientation undoes itself."""
@@ -42,15 +48,16 @@ def planes_of_layer(
 ) -> list[Samples]:
     """`image` is upright, with alpha last if the track has it."""
     coding, orientation = track.coding, track.look.orientation
-    if orientation != 1:
-        stored = Upright(ArrayRaster(image), _UNDOING.get(orientation, orientation))
-        image = stored.read(whole(stored.shape))
-    colour = np.ascontiguousarray(image[..., :-1] if coding.alpha else image)
-    planes = coding.from_rgb(colour, white, signed)
-    if coding.alpha:
-        cover = np.nan_to_num(image[..., -1] / opaque).clip(0, 1)
-        planes.append(np.rint(cover * coding.white).astype(coding.dtype))
-    return planes
+    stored = Upright(ArrayRaster(image), _UNDOING.get(orientation, orientation))
+    strips = []
+    for region in cut(whole(stored.shape), STRIP, track.columns):
+        pixels = stored.read(region)
+        colour = np.ascontiguousarray(pixels[..., :-1] if coding.alpha else pixels)
+        strips.append(coding.from_rgb(colour, white, signed))
+        if coding.alpha:
+            cover = np.nan_to_num(pixels[..., -1] / opaque).clip(0, 1)
+            strips[-1].append(np.rint(cover * coding.white).astype(coding.dtype))
+    return [np.concatenate(plane) for plane in zip(*strips, strict=True)]
 
 
 def configure(encoder: "VideoCodecContext", track: Track) -> None:
@@ -59,7 +66,8 @@ def configure(encoder: "VideoCodecContext", track: Track) -> None:
     look = track.look
     encoder.width, encoder.height = track.columns, track.rows
     encoder.pix_fmt = encoder_format(track.coding)
-    encoder.framerate, encoder.time_base = track.rate, 1 / track.rate
+    encoder.framerate = track.rate
+    encoder.time_base = (1 / track.rate).limit_denominator(_FINEST_TICK)
     encoder.bit_rate = 0
     encoder.colorspace, encoder.color_range = look.matrix, look.range
     encoder.color_primaries, encoder.color_trc = look.primaries, look.transfer
@@ -67,14 +75,17 @@ def configure(encoder: "VideoCodecContext", track: Track) -> None:
     if look.aspect:
         encoder.sample_aspect_ratio = look.aspect
     encoder.thread_count = min(os.cpu_count() or 1, MOST_THREADS)
-    encoder.thread_type = "FRAME" if track.codec == "h264" else "SLICE"
+    encoder.thread_type = "SLICE"  # threads that take a frame each would hold one each
     options = CODECS[track.codec].options_for(track.quality)
+    if track.codec == "mpeg4":
+        options["qmin"] = options["qmax"]
+        encoder.qscale = True
     if track.codec == "prores":
         encoder.qscale = True
         options["global_quality"] = f"{options.pop('qscale')}*QP2LAMBDA"
         options["profile"] = "4444" if track.coding.layout == "444" else "hq"
     if track.codec == "ffv1" and not _slices_fit(track):
-        options["level"] = "1"
+        options |= {"level": "1", "slicecrc": "0"}
     encoder.options = options
 
 
@@ -95,6 +106,13 @@ class Encoder:
         configure(context, track)
         if header_apart:
             context.flags |= Flags.global_header
+        try:
+            context.open()
+        except av.FFmpegError as fault:
+            raise ValueError(
+                f"the {track.codec} encoder refuses {track.columns}×{track.rows} pixels at "
+                f"{float(track.rate):.5g} frames a second. Try codec=ffv1."
+            ) from fault
         self._context = context
         self._times: deque[tuple[int, int]] = deque()
         self._count = 0

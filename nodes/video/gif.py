@@ -21,7 +21,9 @@ def write(path: Path, track: Track, packets: Iterable[Packet]) -> None:
     decoder.width, decoder.height = track.columns, track.rows
     repeats = -1 if track.loops == 1 else max(track.loops - 1, 0)
     with open_output(path, GIF, {"loop": str(repeats)}) as file:
-        stream: Any = file.add_stream("gif", track.rate, {"global_palette": "0"}, time_base=TICK)
+        # Its way of storing only what has changed goes wrong with a palette for each frame.
+        options = {"global_palette": "0", "gifflags": "0"}
+        stream: Any = file.add_stream("gif", track.rate, options, time_base=TICK)
         stream.width, stream.height, stream.pix_fmt = track.columns, track.rows, "pal8"
         if track.look.aspect:
             stream.codec_context.sample_aspect_ratio = track.look.aspect

@@ -148,8 +148,12 @@ def _options(
         scale = math.lcm(track.time_base.denominator, *scales)
         if scale > _FINEST_MOVIE_SCALE:
             scale = max(scales, default=_FINEST_MOVIE_SCALE)
-        keyed_tags = "+use_metadata_tags" * any("." in name for name in tags)
-        return {"movflags": f"faststart{keyed_tags}", "movie_timescale": str(scale)}
+        flags = ["faststart"]
+        if any("." in name for name in tags):  # such as com.apple.quicktime.make
+            flags.append("use_metadata_tags")
+        if track.look.range and not CODECS[track.codec].tags:
+            flags.append("write_colr")
+        return {"movflags": "+".join(flags), "movie_timescale": str(scale)}
     return {}
 
 

@@ -12,8 +12,8 @@ from ..media.orientation import TRANSPOSED
 from ..media.picture import StoredPicture
 from ..media.timing import Moment
 from .codecs import CODECS, LOSSLESS, USUAL_QUALITY, Codec, CodecName
-from .coding import BT709, IDENTITY, UNSPECIFIED, Coding, matrix_for
-from .containers import CONTAINERS, Container
+from .coding import BT709, IDENTITY, UNSPECIFIED, Coding, matrix_for, same_matrix
+from .containers import AVI, CONTAINERS, Y4M, Container
 from .picture import ClipPicture, Look
 from .planes import FULL_RANGE, LIMITED_RANGE
 
@@ -22,6 +22,8 @@ LONGEST_SEGMENT = 240
 """Frames."""
 
 _SRGB_TRANSFER = 13
+_HDR = (16, 18)
+"""The transfer tags of PQ and HLG."""
 
 
 @dataclass(frozen=True)
@@ -98,8 +100,10 @@ def plan_track(
     if not settings.container.turns:
         look = replace(look, display_matrix=None)
 
-    name = _choose_codec(settings, own)
+    name = _choose_codec(settings, own, look)
     codec, quality = CODECS[name], settings.quality or USUAL_QUALITY
+    if min(rows, columns) < codec.smallest:
+        raise ValueError(f"{name} cannot hold as few as {columns}×{rows} pixels. Try codec=ffv1.")
     exact = codec.scale is None or quality == LOSSLESS
     wanted_bits = _wanted_bits(picture, own, exact, settings.depth)
     alpha = picture.metadata.alpha is not None and channels == picture.frame.channels
@@ -108,7 +112,9 @@ def plan_track(
     coding = _nearest_held(codec, Coding(layout, wanted_bits, alpha))
     if coding.bits < wanted_bits and settings.depth != 16:
         notes.append(f"{wanted_bits} bits go to {coding.bits}, the most that {name} holds here")
-    coding, look = _choose_colours(coding, own, look, rows, columns)
+    coding, look = _choose_colours(codec, coding, own, look, rows, columns)
+    if _will_be_misread(settings.container, codec, coding, look, rows, columns):
+        notes.append("this file cannot hold the colour tags, so players will shift its colours")
     if clip and clip.extras:
         notes.append(f"the input's {' and '.join(clip.extras)} cannot be carried over")
 
@@ -124,13 +130,18 @@ def plan_track(
     return track, notes
 
 
-def _choose_codec(settings: Settings, own: Coding | None) -> str:
+def _choose_codec(settings: Settings, own: Coding | None, look: Look) -> str:
     if settings.codec != "auto":
         return settings.codec
     deep = settings.depth == 16 or (settings.depth != 8 and own is not None and own.bits > 8)
     # Few players show H.264 of more than 8 bits.
     fit = [n for n in settings.container.codecs if n != "h264" and CODECS[n].depths[-1] > 8]
-    return fit[0] if deep and fit else settings.container.codecs[0]
+    if deep and fit:
+        return fit[0]
+    tagged = own and own.has_chroma and (own.full_range or look.matrix != UNSPECIFIED)
+    if settings.container is AVI and (tagged or settings.quality == LOSSLESS):
+        return "h264"
+    return settings.container.codecs[0]
 
 
 def _wanted_bits(picture: StoredPicture, own: Coding | None, exact: bool, depth: Depth) -> int:
@@ -185,9 +196,13 @@ def encoder_format(coding: Coding) -> str:
 
 
 def _choose_colours(
-    coding: Coding, own: Coding | None, look: Look, rows: int, columns: int
+    codec: Codec, coding: Coding, own: Coding | None, look: Look, rows: int, columns: int
 ) -> tuple[Coding, Look]:
     if own and (own.has_chroma, own.channels) == (coding.has_chroma, coding.channels):
+        if own.full_range and not codec.full_range:
+            return replace(coding, matrix=own.matrix, full_range=False), replace(
+                look, range=LIMITED_RANGE
+            )
         return replace(coding, matrix=own.matrix, full_range=own.full_range), look
     if not coding.has_chroma:
         matrix = IDENTITY if coding.channels == 3 else UNSPECIFIED
@@ -196,3 +211,12 @@ def _choose_colours(
     matrix = matrix_for(UNSPECIFIED, rows, columns)
     coding = replace(coding, matrix=matrix, full_range=False)
     return coding, replace(look, matrix=matrix, range=LIMITED_RANGE)
+
+
+def _will_be_misread(
+    container: Container, codec: Codec, coding: Coding, look: Look, rows: int, columns: int
+) -> bool:
+    if codec.tags or container not in (AVI, Y4M) or not coding.has_chroma:
+        return False
+    usual_matrix = same_matrix(coding.matrix, matrix_for(UNSPECIFIED, rows, columns))
+    return not usual_matrix or look.transfer in _HDR or (coding.full_range and container is AVI)

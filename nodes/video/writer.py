@@ -7,7 +7,6 @@ from abc import abstractmethod
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +39,8 @@ class _FrameWriter(Writer):
         self._track: Track | None = None
         self._frames = 0
         self._image: Image | None = None
+        self._spare: list[Image] = []
+        """Buffers are used again, as making and freeing such large ones fragments the heap."""
         self._behind = Behind()
         self._said: set[str] = set()
 
@@ -56,14 +57,18 @@ class _FrameWriter(Writer):
 
     def end(self) -> None:
         assert self._image is not None and self._track, "a frame has at least one tile"
-        image, self._image, picture = self._image, None, self._picture
-        planes = partial(
-            planes_of_layer, self._track, image, picture.white, self._opaque, self._signed
-        )
-        track, moment, self._frames = self._track, self._moment, self._frames + 1
-        count = self._frames
+        self._frames += 1
+        image, self._image = self._image, None
+        track, moment, count = self._track, self._moment, self._frames
+        white, opaque = self._picture.white, self._opaque
+
+        def finish() -> None:
+            planes = planes_of_layer(track, image, white, opaque, self._signed)
+            self._spare.append(image)
+            self._put(track, planes, moment, count)
+
         with blamed_on(self._name):
-            self._behind.do(lambda: self._put(track, planes(), moment, count))
+            self._behind.do(finish)
 
     @abstractmethod
     def _open(self, track: Track) -> None:
@@ -93,13 +98,15 @@ class _FrameWriter(Writer):
                 notes += muxing.check_streams(self._input, self._name, self._settings)
             self._open(track)
             self._track = track
-        self._say(notes + self._conversion.notes + (y4m.losses(track) if container is Y4M else []))
+        self._say(notes + self._conversion.notes)
         self._opaque = opaque(picture.raster.dtype, picture.metadata.ceiling)
-        if track.coding.alpha and picture.metadata.alpha is None:
-            return np.full((rows, columns, bands + 1), self._opaque, np.float32)
         if bands - track.coding.alpha > track.coding.channels:
             raise ValueError(f"frame {self._moment.number} is in colour, and the first was grey")
-        return np.empty((rows, columns, bands), np.float32)
+        if track.coding.alpha and picture.metadata.alpha is None:
+            return np.full((rows, columns, bands + 1), self._opaque, np.float32)
+        if self._spare and (spare := self._spare.pop()).shape == self._conversion.shape:
+            return spare
+        return np.empty(self._conversion.shape, np.float32)
 
     def _say(self, notes: Iterable[str]) -> None:
         for note in notes:

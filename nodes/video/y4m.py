@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from .coding import UNSPECIFIED, matrix_for
 from .encoding import Packet
 from .planes import FULL_RANGE, LIMITED_RANGE
 from .track import Track
@@ -27,14 +26,6 @@ def header(track: Track) -> bytes:
         f"YUV4MPEG2 W{track.columns} H{track.rows} F{rate.numerator}:{rate.denominator} "
         f"I{_FIELDS.get(look.field_order, 'p')} A{aspect} C{samples}{_RANGES.get(look.range, '')}\n"
     ).encode()
-
-
-def losses(track: Track) -> list[str]:
-    assumed = matrix_for(UNSPECIFIED, track.rows, track.columns)
-    matrix = {5: 6}.get(track.coding.matrix, track.coding.matrix)  # two numbers for BT.601
-    if track.coding.has_chroma and matrix != assumed:
-        return ["Y4M has no colour tags, and the matrix is not the usual one for this size"]
-    return []
 
 
 def write(path: Path, track: Track, packets: Iterable[Packet]) -> None:

@@ -1,0 +1,87 @@
+"""A stream's frames in the order in which they are shown, up to the first that is not sound."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from ..media.limits import CUT_SHORT
+
+if TYPE_CHECKING:
+    from av import VideoFrame
+    from av.video.stream import VideoStream
+
+DAMAGED = "its data is damaged"
+
+LONGEST_REORDERING = 16
+"""Frames."""
+
+
+class BreakError(Exception):
+    """The frames end before the clip does. Its message is the cause."""
+
+
+def sound_frames(stream: "VideoStream", packets: Iterator[Any]) -> Iterator["VideoFrame"]:
+    """A frame may lean on later ones, so it is held back until those have proved sound."""
+    leans_on: dict[int | None, float] = {}
+
+    def noted() -> Iterator[Any]:
+        latest = -math.inf
+        for packet in packets:
+            if packet.pts is not None and not packet.is_discard:
+                leans_on[packet.pts] = latest = max(latest, packet.pts)
+            yield packet
+
+    held: list[VideoFrame] = []
+    needed = -math.inf
+    try:
+        for frame in _decoded(stream, noted()):
+            held.append(frame)
+            needed = max(needed, leans_on.pop(frame.pts, needed))
+            if frame.pts is None or frame.pts >= needed or len(held) > LONGEST_REORDERING:
+                yield from held
+                held.clear()
+    except BreakError as fault:
+        if str(fault) == CUT_SHORT:
+            yield from held
+        raise
+    yield from held
+
+
+def _decoded(stream: "VideoStream", packets: Iterator[Any]) -> Iterator["VideoFrame"]:
+    import av
+
+    decoder = stream.codec_context
+    decoder.thread_count = 1  # with more, decoders report damage late or not at all
+    # HEVC's decoder skips what it cannot read, and marks no frame for it.
+    decoder.options = {"err_detect": "crccheck" + "+explode" * (decoder.name == "hevc")}
+    slots: deque[int | None] = deque(maxlen=4 * LONGEST_REORDERING)
+    due = spoilt = math.inf
+    fault, more = None, True
+    while more:
+        packet: Any = None
+        try:
+            packet = None if fault else next(packets, None)
+            if more := packet is not None:
+                slots.append(packet.dts)
+            frames = decoder.decode(packet)  # None drains it
+        except BreakError as broken:
+            fault, frames = broken, []
+        except av.FFmpegError:
+            fault, frames = fault or BreakError(DAMAGED), []
+            spoilt = spoilt if packet is None or packet.pts is None else packet.pts
+        for frame in frames:
+            slot = slots.popleft() if slots else None
+            frame.pts = slot if frame.pts is None else frame.pts
+            # The decoder may still hold the spoilt frame, or ones that come after a lost one.
+            if frame.is_corrupt or (fault and (frame.pts or 0) >= min(due, spoilt)):
+                raise fault or BreakError(DAMAGED)
+            due = _latest_next(frame)
+            yield frame
+    if fault:
+        raise fault
+
+
+def _latest_next(frame: "VideoFrame") -> float:
+    """The time by which the next frame should have come."""
+    return math.inf if frame.pts is None or not frame.duration else frame.pts + 1.5 * frame.duration

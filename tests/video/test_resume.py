@@ -1,0 +1,83 @@
+import signal
+import subprocess
+import sys
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+KILLER = """
+import os, signal, time
+from pathlib import Path
+from ctflow import Image, node
+
+seen = []
+
+@node("test.killer")
+def killer(image: Image) -> Image:
+    '''Copies, and dies in the third segment if it is told to.'''
+    seen.append(1)
+    if len(seen) == 27 and Path("die").exists():
+        os.kill(os.getpid(), signal.SIGKILL)
+    Path("count").write_text(str(len(seen)))
+    return image + 1
+"""
+GRAPH = """
+version: 1
+nodes:
+  source: {type: source.file}
+  killer: {type: test.killer, in: {image: source}}
+  out: {type: sink.file, in: {image: killer}, with: {codec: ffv1}}
+"""
+TIMES = [200 * n + 30 * (n % 3) for n in range(35)]
+
+
+def stop_after(frames, run):
+    assert len(list(islice(run, frames))) == frames
+    run.close()
+
+
+def assert_same(after, before):
+    np.testing.assert_equal(after.planes, before.planes)
+    assert (after.times, after.sound, after.shown) == (before.times, before.sound, before.shown)
+
+
+def test_a_killed_run_goes_on_and_equals_an_unbroken_one(clip, probe, write, command):
+    clip("a.mkv", times=TIMES, rate=5, sound="flac")
+    words = ["run", write("g.yaml", GRAPH), "a.mkv", "--nodes", write("killer.py", KILLER)]
+    words += ["--no-cache", "--workers", "1", "-o"]
+    command(*words, "whole.mkv")
+    Path("die").touch()
+    killed = subprocess.run([sys.executable, "-m", "ctflow", *words, "b.mkv"], capture_output=True)
+    assert killed.returncode == -signal.SIGKILL
+    assert not Path("b.mkv").exists()
+    command(*words, "b.mkv")
+    assert Path("count").read_text() == "15"
+    assert_same(probe("b.mkv"), probe("whole.mkv"))
+    assert not list(Path().glob(".ctflow*"))
+
+
+@pytest.mark.parametrize("extension", ["mp4", "webm", "avi", "y4m", "gif"])
+def test_every_container_resumes_within_a_range(clip, probe, frames_into, convert, extension):
+    clip("a.mkv", frames=35, rate=5, smooth=True, turn=(90,))
+    span = {"start_frame": 3}
+    stop_after(14, frames_into("a.mkv", f"b.{extension}", span))
+    assert len(list(frames_into("a.mkv", f"b.{extension}", span))) == 22
+    assert_same(probe(f"b.{extension}"), probe(convert("a.mkv", f"whole.{extension}", span)))
+
+
+def test_a_run_that_stopped_before_saving_needs_no_frame(clip, probe, frames_into):
+    before = probe(clip("a.mkv", frames=20, rate=5, sound="flac"))
+    stop_after(20, frames_into("a.mkv", "b.mkv", codec="ffv1"))
+    assert list(frames_into("a.mkv", "b.mkv", codec="ffv1")) == []
+    assert_same(probe("b.mkv"), before)
+
+
+def test_a_damaged_segment_is_done_again(clip, probe, frames_into):
+    before = probe(clip("a.mkv", frames=35, rate=5))
+    stop_after(32, frames_into("a.mkv", "b.mkv", codec="ffv1"))
+    second = sorted(Path().glob(".ctflow*/*/*.frames"))[1]
+    second.write_bytes(second.read_bytes()[:-50] + bytes(50))
+    assert len(list(frames_into("a.mkv", "b.mkv", codec="ffv1"))) == 25
+    assert_same(probe("b.mkv"), before)
