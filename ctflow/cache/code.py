@@ -33,58 +33,28 @@ def fingerprint(node: Node) -> str | None:
         return None
 
 
-@cache
-def refresh_compiled(node: Node) -> None:
-    """Discard numba's stored machine code if a module that it was compiled against has changed.
-
-    numba itself looks only at the file that a function is in, and misses an edited helper.
-    """
-    with suppress(OSError, SyntaxError):
-        for name in local_modules(node.function.__module__):
-            _refresh_module(name)
-
-
-@cache
-def _refresh_module(name: str) -> None:
-    functions = (
-        [
-            value
-            for value in vars(sys.modules[name]).values()
-            if type(value).__module__.startswith("numba.") and hasattr(value, "recompile")
-            if value.__module__ == name and value.stats.cache_path
-        ]
-        if name in sys.modules
-        else []
-    )
-    if not functions:
-        return
-    modules = local_modules(name)
-    stamp = Path(functions[0].stats.cache_path) / f"{modules[name].stem}.ctflow-stamp"
-    current = digest(list(modules.values()))
-    if not stamp.exists() or stamp.read_text() != current:
-        for function in functions:
-            function.recompile()
-        stamp.write_text(current)
-
-
 def local_modules(root: str) -> dict[str, Path]:
     """The module and those it imports, each after its own imports, less installed libraries."""
     found: dict[str, Path] = {}
-    seen = {_ENGINE}
+    seen: set[str] = set()
 
     def visit(name: str) -> None:
-        top = name.partition(".")[0]
-        if name in seen or top == _ENGINE or top in sys.stdlib_module_names:
+        if name in seen:
             return
         seen.add(name)
-        file = _file_of(name)
-        if file and (top == root.partition(".")[0] or not _installed(file)):
+        if (file := _file_of(name)) and is_local(name, file, root):
             for imported in _imports(name, file):
                 visit(imported)
             found[name] = file
 
     visit(root)
     return found
+
+
+def is_local(module: str, file: Path, root: str) -> bool:
+    """Whether a module is of the root's own package, or else no part of Python or any library."""
+    top = module.partition(".")[0]
+    return top != _ENGINE and (top == root.partition(".")[0] or not _installed(file))
 
 
 def _file_of(name: str) -> Path | None:

@@ -1,9 +1,12 @@
 """The `ctflow` command. Each of its commands has a file here."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
 import sys
+import threading
 import traceback
 from importlib.metadata import version as installed_version
 from typing import Annotated
@@ -13,13 +16,17 @@ import typer
 from ..errors import CtflowError, UsageError
 from .cache import cache
 from .check import check
+from .compare import compare
 from .console import Messages, say
 from .draw import draw
+from .inspect import inspect
 from .list import list_
 from .new_node import new_node
 from .run import run
 from .schema import schema
 from .show import show
+
+START_UP_SECONDS = 2
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -27,7 +34,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in run, list_, show, check, draw, new_node, schema:
+for command in run, list_, show, check, draw, inspect, compare, new_node, schema:
     app.command(command.__name__.rstrip("_").replace("_", "-"))(command)
 app.add_typer(cache, name="cache")
 
@@ -47,7 +54,19 @@ def _ctflow(
     """Split pictures into cartoon (shapes) and texture (patterns)."""
 
 
+def _spare_the_collector() -> None:
+    """Imports make objects that live to the end. Searching them for garbage, as they come and again
+    at exit, would take a third of a short run.
+    """
+    gc.disable()
+    later = threading.Timer(START_UP_SECONDS, gc.enable)
+    later.daemon = True
+    later.start()
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
+    _spare_the_collector()
     log = logging.getLogger("ctflow")
     log.addHandler(Messages())
     log.setLevel(logging.INFO)

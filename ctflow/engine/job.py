@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..cache.code import refresh_compiled
+from ..cache.compiled import refresh_compiled
 from ..cache.keys import Keys
 from ..errors import CutShortError, DataError, UsageError, suggest
 from ..files import check_writable, staged, writing

@@ -4,9 +4,11 @@ import hashlib
 import importlib
 import logging
 import pkgutil
+import re
 import sys
 import traceback
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache, partial
 from importlib.machinery import (
     EXTENSION_SUFFIXES,
@@ -14,7 +16,7 @@ from importlib.machinery import (
     FileFinder,
     SourceFileLoader,
 )
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import CodeType, ModuleType
 
@@ -25,13 +27,15 @@ log = logging.getLogger("ctflow")
 
 
 def all_nodes() -> list[Node]:
-    _load_plugins()
+    for plugin in _plugins():
+        _import_tree(plugin.module, plugin.name)
     return sorted(declared.values(), key=lambda node: node.name)
 
 
 def find_node(name: str) -> Node:
     """The node of this name. Raises LookupError, with the mend, unless there is exactly one."""
-    _load_plugins()
+    for plugin in _plugins():
+        _import_for(name, plugin)
     found = {home: node for (known, home), node in declared.items() if known == name}
     if len(found) > 1:
         raise LookupError(f"two nodes are called '{name}': {' and '.join(found)}. Rename one.")
@@ -43,7 +47,7 @@ def find_node(name: str) -> Node:
 
 def is_installed(module: str) -> bool:
     """Whether a module is part of an installed plug-in."""
-    return module.partition(".")[0] in _load_plugins()
+    return module.partition(".")[0] in {plugin.module.partition(".")[0] for plugin in _plugins()}
 
 
 def load_nodes(path: Path) -> None:
@@ -107,14 +111,24 @@ def _place(fault: Exception, file: Path) -> str:
 
 
 @cache
-def _load_plugins() -> set[str]:
-    """Returns their top-level packages."""
-    plugins = entry_points(group="ctflow.nodes")
-    for plugin in plugins:
-        _import_tree(plugin.module, plugin.name)
-    return {plugin.module.partition(".")[0] for plugin in plugins}
+def _plugins() -> list[EntryPoint]:
+    return list(entry_points(group="ctflow.nodes"))
 
 
+@cache
+def _import_for(name: str, plugin: EntryPoint) -> None:
+    """Where a plug-in keeps `family.name` in family/name.py, the rest of it need not be loaded."""
+    # The name comes from a graph file, which must not get a private module such as __main__ run.
+    if not re.fullmatch(r"[^\W_]\w*(\.[^\W_]\w*)+", name):
+        return _import_tree(plugin.module, plugin.name)
+    with suppress(Exception):  # importing all of it says what is wrong
+        home = importlib.import_module(f"{plugin.module}.{name}").__name__
+        if any(n.name == name and n.function.__module__ == home for n in declared.values()):
+            return
+    _import_tree(plugin.module, plugin.name)
+
+
+@cache
 def _import_tree(name: str, plugin: str) -> None:
     try:
         module = importlib.import_module(name)

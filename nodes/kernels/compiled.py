@@ -1,17 +1,36 @@
 """The one way that loops are compiled here.
 
-A kernel may call only kernels of its own file, because numba's cache overlooks edits elsewhere.
+A kernel calls only kernels of its own file, because numba's cache overlooks edits elsewhere.
 """
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, which lets them vectorise; NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
+
+
+class _Notice(event.Listener):  # type: ignore[misc]
+    """Says why the first run is slow. Code that is loaded from disk raises no such event."""
+
+    said = False
+
+    def on_start(self, compilation: Any) -> None:
+        if not self.said:
+            self.said = True
+            logging.getLogger("ctflow").info("Compiling kernels. Later runs will not need to.")
+
+    def on_end(self, compilation: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())
 
 
 def kernel(function: Function) -> Function:

@@ -1,0 +1,65 @@
+"""Discards numba's stored machine code when a module that it was compiled against has changed.
+
+numba itself looks only at the file that a function is in, and misses an edited helper.
+"""
+
+import json
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ..model.declaration import Node
+from .code import is_local, local_modules
+from .digests import digest
+
+
+@cache
+def refresh_compiled(node: Node) -> None:
+    for module in _loaded_for(node.function.__module__):
+        with suppress(OSError, SyntaxError):
+            _refresh(module)
+
+
+def _loaded_for(root: str) -> list[ModuleType]:
+    """The local modules whose names the root's lead to, each after its own."""
+    found: list[ModuleType] = []
+    seen: set[str] = set()
+
+    def visit(name: object) -> None:
+        if not isinstance(name, str) or name in seen or name not in sys.modules:
+            return
+        seen.add(name)
+        module = sys.modules[name]
+        if (file := vars(module).get("__file__")) and is_local(name, Path(file), root):
+            for value in list(vars(module).values()):
+                is_module = isinstance(value, ModuleType)
+                visit(getattr(value, "__name__" if is_module else "__module__", None))
+            found.append(module)
+
+    visit(root)
+    return found
+
+
+@cache
+def _refresh(module: ModuleType) -> None:
+    functions = [value for value in vars(module).values() if _is_stored(value, module)]
+    if not functions:
+        return
+    stamp = Path(functions[0].stats.cache_path, f"{Path(str(module.__file__)).stem}.ctflow.json")
+    with suppress(OSError, ValueError):
+        # Files that have not changed import what they did before, so nothing need be parsed.
+        names, known = json.loads(stamp.read_bytes())
+        if module.__file__ in names and digest(*map(Path, names)) == known:
+            return
+    files = local_modules(module.__name__).values()
+    for function in functions:
+        function.recompile()
+    stamp.write_text(json.dumps([list(map(str, files)), digest(*files)]))
+
+
+def _is_stored(value: Any, module: ModuleType) -> bool:
+    compiled = type(value).__module__.startswith("numba.") and hasattr(value, "recompile")
+    return compiled and value.__module__ == module.__name__ and bool(value.stats.cache_path)
