@@ -1,0 +1,40 @@
+"""Error against time, from the file that `python -m benchmarks.speed --points FILE` writes."""
+
+import json
+import sys
+from pathlib import Path
+from statistics import median
+
+from matplotlib.figure import Figure
+
+from .sheet import PICTURES
+
+PEERS = {
+    "rolling guidance": "OpenCV",
+    "bilateral texture": "OpenCV",
+    "total variation": "scikit-image",
+}
+
+
+def main() -> None:
+    rows = json.loads(Path(sys.argv[1]).read_text())
+    del rows["remove-pattern"]  # it is timed on another picture
+    figure = Figure(figsize=(7.5, 3.8), layout="constrained")
+    axes = figure.subplots()
+    for name, row in rows.items():
+        point = median(row["seconds"]) / median(rows["rolling guidance"]["seconds"]), row["error"]
+        colour = "#777777" if name in PEERS else "#0b62b5"
+        axes.plot(*point, "s" if name in PEERS else "o", color=colour)
+        label = f"{name}\n({PEERS[name]})" if name in PEERS else name
+        axes.annotate(label, point, (6, 0), textcoords="offset points", color=colour, va="center")
+    axes.set(xscale="log", xlim=(0.04, 40), ylim=(0, None), ylabel="cartoon RMSE, grey levels")
+    axes.set_xticks([0.1, 0.3, 1, 3, 10], ["0.1", "0.3", "1", "3", "10"])
+    axes.set_xlabel(
+        "time over OpenCV's rolling guidance filter (1080p colour, all at their defaults)"
+    )
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.savefig(PICTURES / "speed.png", dpi=120)
+
+
+if __name__ == "__main__":
+    main()
