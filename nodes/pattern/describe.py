@@ -17,14 +17,18 @@ def _waves_of(channel: Channel) -> Iterator[tuple[str, Wave]]:
         yield from (("screen", wave) for wave in channel.screen.axes)
 
 
+def _rounded(value: float) -> float:
+    return float(f"{value:.4g}")
+
+
 def _entry(channel: int, kind: str, wave: Wave, grey_level: float) -> Record:
     down, across = wave.frequency
     return {
         "channel": channel,
         "kind": kind,
         "period": round(wave.period, 4),
-        "angle": round(math.degrees(math.atan2(-down, across)), 2) % 180,
-        "amplitude": float(f"{wave.amplitude * grey_level:.4g}"),
+        "angle": round(math.degrees(math.atan2(-down, across)) % 180, 2) % 180,
+        "amplitude": _rounded(wave.amplitude * grey_level),
         "significance": round(wave.significance, 1),
     }
 
@@ -38,11 +42,18 @@ def describe(pattern: Pattern, frame: Frame) -> Record:
         for number, channel in channels
         for kind, wave in _waves_of(channel)
     ]
-    lines = {number: channel.lines for number, channel in channels if channel.lines}
+    offsets = [
+        {
+            "channel": number,
+            "lines": "columns" if channel.lines.upright else "rows",
+            "deviation": _rounded(channel.lines.deviation * frame.grey_level),
+        }
+        for number, channel in channels
+        if channel.lines
+    ]
     return {
-        "found": bool(waves),
+        "found": any(pattern.channels),
         "waves": sorted(waves, key=lambda wave: -wave["amplitude"])[:MOST_WAVES],
         "swept": [number for number, channel in channels if channel.comb],
-        "row_offsets": [number for number in lines if not lines[number].upright],
-        "column_offsets": [number for number in lines if lines[number].upright],
+        "offsets": offsets,
     }

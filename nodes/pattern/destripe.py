@@ -8,12 +8,15 @@ from .model import Channel, Lines, Pattern
 from .plane import Plane, take_off
 
 # Boxes, as (length along a line, number of lines).
-ACROSS = (1, 31)
-ALONG = (105, 1)
+ACROSS, ACROSS_IF_BROAD = (1, 13), (1, 31)
+ALONG = (131, 1)
 SHORT_RUN = (25, 1)
 NEARBY = (25, 5)
 
-ROUGH = 0.2  # of the banding's amplitude; a place with this much detail counts half
+# In deviations of the offsets.
+ROUGH = 0.7  # a place with this much detail counts half
+EDGE = 3.0  # a run that stands out further is the picture's own
+
 LEAST_WEIGHT = 1e-6
 
 
@@ -23,18 +26,22 @@ def _mean(values: Floats, weights: Floats, box: tuple[int, int]) -> Floats:
     return np.asarray(total / np.maximum(weight, LEAST_WEIGHT), np.float32)
 
 
-def row_offsets(pixels: Floats, known: Floats, amplitude: float) -> Floats:
+def row_offsets(pixels: Floats, known: Floats, lines: Lines) -> Floats:
     """What a long run of a row has over the rows around it, read where the picture is smooth."""
-    detail = pixels - _mean(_mean(pixels, known, ACROSS), known, ACROSS)
-    roughness = _mean((detail - _mean(detail, known, SHORT_RUN)) ** 2, known, NEARBY)
-    weights: Floats = known * np.reciprocal(1 + roughness / np.float32((ROUGH * amplitude) ** 2))
+    deviation, across = lines.deviation, ACROSS_IF_BROAD if lines.broad else ACROSS
+    detail = pixels - _mean(_mean(pixels, known, across), known, across)
+    run = _mean(detail, known, SHORT_RUN)
+    roughness = _mean((detail - run) ** 2, known, NEARBY) / np.float32((ROUGH * deviation) ** 2)
+    edginess = np.square(np.square(run / np.float32(EDGE * deviation)))
+    weights: Floats = known * np.reciprocal((1 + roughness) * (1 + edginess))
+    detail = np.clip(detail, -EDGE * deviation, EDGE * deviation)
     return _mean(_mean(detail, weights, ALONG), known, ALONG)
 
 
 def line_layer(plane: Plane, lines: Lines) -> Floats:
     if lines.upright:
-        return row_offsets(plane.pixels.T.copy(), plane.weights.T.copy(), lines.amplitude).T
-    return row_offsets(plane.pixels, plane.weights, lines.amplitude)
+        return row_offsets(plane.pixels.T.copy(), plane.weights.T.copy(), lines).T
+    return row_offsets(plane.pixels, plane.weights, lines)
 
 
 def _margin(channel: Channel) -> int:
@@ -43,5 +50,5 @@ def _margin(channel: Channel) -> int:
 
 @node("pattern.destripe", margin=lambda pattern: pattern.widest(_margin), keep=False)
 def destripe(image: Image, pattern: Pattern, tile: Tile, valid: Image | None = None) -> Image:
-    """Take off the irregular offsets of rows or columns that come with a sensor's banding."""
+    """Take off the irregular offsets that a sensor gives to each row or column."""
     return take_off(image, valid, tile, [found.lines for found in pattern.channels], line_layer)

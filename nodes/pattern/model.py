@@ -86,8 +86,10 @@ class Lines:
     """Each row, or each column, has an offset of its own."""
 
     upright: bool
-    amplitude: float
-    """Of the banding that comes with them."""
+    deviation: float
+    """Of the offsets."""
+    broad: bool
+    """Whether neighbouring lines have like offsets."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +120,7 @@ class Channel:
     screen: Screen | None = None
 
     def __bool__(self) -> bool:
-        return bool(self.steady or self.drifting or self.screen)
+        return bool(self.steady or self.drifting or self.lines or self.screen)
 
 
 @dataclass(frozen=True)
@@ -134,11 +136,6 @@ class Pattern:
 def detail_scale(waves: Iterable[Wave]) -> float:
     """The deviation of a blur that leaves under 1% of any of these waves."""
     return 0.5 * max(wave.period for wave in waves)
-
-
-def detail_gain(wave: Wave, scale: float) -> float:
-    """How much of the wave is in the picture less its blur."""
-    return 1 - math.exp(-2 * (math.pi * scale / wave.period) ** 2)
 
 
 def overlap(wave: Wave, others: Iterable[Wave], scale: float) -> float:

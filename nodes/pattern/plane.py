@@ -14,7 +14,7 @@ from ctflow import Image, Tile
 
 from ..kernels.arrays import Floats
 from ..kernels.blur import gaussian_taps
-from .model import Point
+from .model import Frequency, Point
 
 Part = TypeVar("Part")
 
@@ -36,6 +36,12 @@ def spread(values: NDArray[Any], scale: float) -> NDArray[Any]:
     parts = np.ascontiguousarray(values).view(np.float32).reshape(*values.shape, -1)
     summed = cv2.sepFilter2D(parts, -1, _taps(scale), _taps(scale), borderType=cv2.BORDER_CONSTANT)
     return summed.view(values.dtype).reshape(values.shape)
+
+
+def detail_gain(frequency: Frequency, scale: float) -> float:
+    """How much of a wave is in a picture less its blur."""
+    places = np.arange(-radius(scale), radius(scale) + 1)
+    return 1 - float(np.prod(np.cos(2 * np.pi * np.outer(frequency, places)) @ _taps(scale)))
 
 
 @lru_cache(256)

@@ -13,7 +13,7 @@ from .plane import Plane, radius, ramp, spread, take_off, unit_wave
 LEAST_POWER = 0.02  # of the waves' own; a quieter place has no louder vote
 NEAR_SCALE, FAR_SCALE = 1.4, 3.4  # cells over which votes are counted, and then the counts
 DECISIVE = 0.2  # nats a pixel; a greater count weighs no more, so quiet ground cannot reach far
-BENEFIT_OF_DOUBT = 0.5  # of a decisive count, for waves that cover nearly all of the sample
+BENEFIT_OF_DOUBT = 0.3  # of a decisive count, for waves that cover nearly all of the sample
 NEARLY_ALL = 0.9
 DOUBT = 0.05  # of a decisive count, from even to sure
 EDGE_SCALE = 5  # pixels; within about twice this of the waves' end, each pixel speaks for itself

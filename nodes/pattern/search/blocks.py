@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from ...kernels.arrays import Complexes, Flags, Floats
 from ..envelope import CELL, cover
-from ..model import Wave, detail_gain, overlap
-from ..plane import TINY, unit_wave
+from ..model import Wave, overlap
+from ..plane import TINY, detail_gain, unit_wave
 from .sample import USUAL_SIZE, Sample, levelled
 
 Doubles = NDArray[np.float64]
@@ -19,7 +19,7 @@ Doubles = NDArray[np.float64]
 DETAIL_SCALE = 0.3  # of the longest period; taking off such a blur leaves 83% of that wave
 USUAL_SIDE, SMALL_SIDE = 5, 3  # cells along a block, in usual and in smaller patches
 BLOCK_SCALE = 16  # pixels; the deviation of a Gaussian window as wide as a block
-WHOLE = 0.9  # of a cell's pixels must be known
+LEAST_KNOWN = 0.6  # of a cell's pixels
 LEAST_NOISE = 0.04  # grey levels in a cell's phasor; about what 8-bit rounding gives
 QUIETEST = 0.3  # of the typical power; a quieter cell is trusted no further
 TOLERANCE = 0.02  # of a steady wave's amplitude; it may vary this much
@@ -89,18 +89,19 @@ class Detail:
         self._count = (self.size // CELL - 1) // self._side  # blocks along a patch
         cells = 1 + np.arange(self._count * self._side)
         self._tents = np.maximum(1 - np.abs(np.arange(self.size) / CELL - cells[:, None]), 0) / CELL
-        whole = np.ones((len(self._pixels), len(cells), len(cells)), bool)
-        for flags, patch in zip(whole, sample.patches, strict=True):
+        covered = np.ones((len(self._pixels), len(cells), len(cells)), np.float32)
+        for shares, patch in zip(covered, sample.patches, strict=True):
             if patch.known is not None:
-                flags[:] = cover(patch.known, (0, 0))[np.ix_(cells, cells)] > WHOLE
-        self._whole = self._in_blocks(whole)
+                shares[:] = cover(patch.known, (0, 0))[np.ix_(cells, cells)]
+        self._covered = self._in_blocks(covered)
         centres = CELL * cells.reshape(-1, self._side).mean(axis=1)
         offsets = np.stack(np.meshgrid(centres, centres, indexing="ij"), axis=2).reshape(-1, 2)
         self._places = (self._corners[:, None] + offsets).reshape(-1, 2)
 
     def blocks(self, wave: Wave) -> Blocks:
         """Each block's phasor is a mean of its cells, weighted to where the picture is quiet."""
-        cells, whole = self._in_blocks(self._cells(wave)), self._whole
+        whole = self._covered > LEAST_KNOWN
+        cells = self._in_blocks(self._cells(wave)) * (1 / np.maximum(self._covered, LEAST_KNOWN))
         jumps = np.abs(cells[:, 2:] - cells[:, :-2])[whole[:, 2:] & whole[:, :-2]]
         noise = LEAST_NOISE**2 + (float(np.median(jumps)) ** 2 / 2 if jumps.size else 0)
         weights: Floats = whole.astype(np.float32)
@@ -116,13 +117,20 @@ class Detail:
         """The wave as the picture has it, blur and all."""
         down, across = np.add(wave.frequency, fit.shift).tolist()
         wave = replace(wave, frequency=(down, across))
-        phasor = fit.phasor / detail_gain(wave, self._scale)
+        phasor = fit.phasor / detail_gain(wave.frequency, self._scale)
         return replace(wave, phasor=phasor, amplitude=abs(phasor))
+
+    def polished(self, wave: Wave) -> Wave:
+        """Fit a subtracted wave again, now that its mirror image no longer leaks into the blocks."""
+        rest = self.blocks(wave)
+        taken = wave.phasor * detail_gain(wave.frequency, self._scale)
+        whole = replace(rest, phasors=rest.phasors + taken)
+        return self.settled(wave, whole.refine(np.zeros(2), rest.weights > 0))
 
     def subtract(self, wave: Wave) -> None:
         down = unit_wave(wave.frequency[0], self._corners[:, :1], self.size)
         across = unit_wave(wave.frequency[1], self._corners[:, 1:], self.size)
-        down *= wave.phasor * detail_gain(wave, self._scale)
+        down *= wave.phasor * detail_gain(wave.frequency, self._scale)
         rows = np.stack([down.real, -down.imag], axis=2)
         self._pixels -= rows @ np.stack([across.real, across.imag], axis=1)
 

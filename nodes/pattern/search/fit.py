@@ -11,6 +11,7 @@ from ..model import Channel, Drifting, Steady, Wave
 from ..subtract_steady import plane_waves, presence, steady_layer
 from .clipped import fit_clipped
 from .evidence import candidates, convincing_peaks, is_prominent
+from .lines import find_lines
 from .long_waves import find_long_waves
 from .peaks import find_peaks
 from .profile import with_profile
@@ -19,7 +20,7 @@ from .sample import Sample
 from .screen import fit_screen
 from .steadiness import Sorter
 from .text import without_text
-from .traits import find_comb, find_floor, find_lines
+from .traits import find_comb, find_floor
 
 SEARCHES = 2  # a steady wave can hide its neighbour
 NEARLY_WHOLE = 0.98  # of the sample; long waves on less are looked for tile by tile
@@ -41,7 +42,7 @@ def fit_channels(samples: Sequence[Sample]) -> list[Channel]:
             break
     else:
         if not any(long_waves):
-            return [Channel()] * len(samples)
+            return [Channel(lines=find_lines(sample)) for sample in samples]
     return [_fit(*parts) for parts in zip(samples, peaks, long_waves, strict=True)]
 
 
@@ -81,18 +82,19 @@ def _fit(sample: Sample, peaks: list[Wave], steady: tuple[Steady, ...]) -> Chann
     found = [wave for group in groups for wave in group.waves] + drifting
     waves = [wave for group in steady for wave in group.waves] + found
     if not waves:
-        return Channel()
+        return Channel(lines=find_lines(sample))
     strongest = max(waves, key=lambda wave: wave.amplitude)
     followed = _drifting(sample, drifting[:MOST_DRIFTING], strongest)
     if followed and (followed.response or followed.floor) and len(found) <= MOST_DRIFTING:
         # Weak waves of such a pattern only seem steady, and would print where it is absent.
         followed, groups = replace(followed, waves=tuple(found)), ()
-    return Channel(
-        steady + tuple(with_profile(group, rest) for group in groups),
-        followed,
-        find_comb(rest) if drifting and _is_crowded(rest) else None,
-        find_lines(rest, strongest),
-    )
+    steady += tuple(with_profile(group, rest) for group in groups)
+    if any(group.share < 1 and strongest in group.waves for group in steady) or (
+        followed and followed.floor
+    ):
+        return Channel(steady, followed)  # the two filters below would touch the bare part too
+    comb = find_comb(rest) if drifting and _is_crowded(rest) else None
+    return Channel(steady, followed, comb, find_lines(rest, strongest))
 
 
 def _sort(sample: Sample, peaks: list[Wave]) -> tuple[tuple[Steady, ...], list[Wave], Sample]:

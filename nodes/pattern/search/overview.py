@@ -19,7 +19,7 @@ LARGEST_FRAME = 2**27  # values; a larger frame is not worth reading once more
 PIECE, PIECE_OF_MANY_BANDS = 512, 128  # pixels, the side of what is read at once
 MANY_BANDS = 16
 REACH = 2  # samples, of all the halvings together
-WHOLE = 0.999  # of the pixels under a sample must be known
+WHOLE = 0.9  # of the pixels under a sample must be known
 
 
 @dataclass(frozen=True, eq=False)

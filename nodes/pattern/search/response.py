@@ -14,6 +14,7 @@ POOL_SCALE = 2  # cells
 LEAST_COVER = 1e-6
 NEIGHBOURS = (0.21, 0.58, 0.21)  # the weights with which levels are pooled
 PRIOR = 0.003  # of all the power; it holds the gain of a rare tone near 1
+MOST_GAIN = 2  # of the mean; more comes from edges in a rare tone
 COMMON = 0.005  # of all the power; rarer tones do not decide whether the tone matters
 
 # The highest gain over the lowest, after each round. With less, the fit's noise does more harm.
@@ -44,7 +45,7 @@ def fit_response(sample: Sample, wave: Wave) -> Response | None:
         common = gains[power > COMMON * power.sum()]
         if not common.size or common.max() < needed * common.min():
             return None
-    return Response(scale, levels, gains)
+    return Response(scale, levels, np.minimum(gains, MOST_GAIN))
 
 
 def _wave_under(detail: Floats, gain: Floats, wave: Wave) -> Floats:

@@ -23,6 +23,8 @@ MOST_MISFIT_ON_A_PART = 3.5  # stricter, because the blocks were chosen to fit
 # Standard errors that a steady wave's phasor must have.
 CLEAR_SIGNIFICANCE, FAINT_SIGNIFICANCE, SIGNIFICANCE_ON_A_PART = 5, 10, 20
 
+EXACT = 200  # standard errors, beyond which a fit errs more by its bias than by noise
+
 PRESENT, ABSENT = 0.75, 0.25  # a block's phasor over the wave's
 STRONG_QUANTILE = 0.9  # of the blocks, for the first guess at a partial wave's amplitude
 MOST_GAIN = 1.5  # of that guess over the peak's amplitude; edges make stronger blocks
@@ -89,9 +91,11 @@ class Sorter:
             if misfit < MOST_MISFIT and significance > needed:
                 if group not in self.groups:
                     self.groups.append(group)
-                group.waves.append(replace(detail.settled(wave, fit), significance=significance))
+                steady = replace(detail.settled(wave, fit), significance=significance)
                 if not group.extent:
-                    detail.subtract(group.waves[-1])
+                    detail.subtract(steady)
+                    steady = detail.polished(steady) if significance > EXACT else steady
+                group.waves.append(steady)
             elif wave.clear:
                 drifting.append(wave)
         return drifting
@@ -139,7 +143,8 @@ def _new_part(blocks: Blocks, wave: Wave) -> Trial | None:
     if surely_bare.sum() < LEAST_BARE * known.sum() or fading.sum() > MOST_FADING * covered.sum():
         return None
     trial = _try(blocks, Group(Extent(covered, bare)), fit)
-    # Blocks on the wave's edge fit badly, so the upper quartile judges, and not the mean.
-    misfit = np.quantile((np.abs(relative - 1) ** 2 * blocks.precision(fit))[covered], 0.75)
+    # Blocks on the wave's edge fit badly. They spoil the mean, but not the upper quartile.
+    errors = np.abs(relative - 1) ** 2 * blocks.precision(fit)
+    misfit = min(trial.misfit, float(np.quantile(errors[covered], 0.75)))
     holds = misfit < MOST_MISFIT_ON_A_PART and trial.significance > SIGNIFICANCE_ON_A_PART
     return trial if holds else None

@@ -1,9 +1,9 @@
-"""What else the spectrum tells of a pattern: bare places, offsets of lines, a crowd of waves."""
+"""What else the spectrum tells of a pattern: bare places, and a crowd of waves."""
 
 import numpy as np
 
 from .. import sweep
-from ..model import Comb, Lines, Wave
+from ..model import Comb, Wave
 from ..plane import Plane
 from .sample import Sample
 from .spectrum import SLOPE, Spectrum, bin_radius, patch_power
@@ -11,10 +11,6 @@ from .spectrum import SLOPE, Spectrum, bin_radius, patch_power
 WEAK_AND_STRONG = (0.1, 0.9)  # quantiles of the patches
 BARE = 0.17  # of the strong patches' amplitude; a weak patch has less if it is bare
 FLOOR = 0.33  # likewise
-
-ON_AXIS = 0.1  # bins
-RIDGE_NOISE = 9  # grey levels; more than usual, since the rounding of banding makes a ridge too
-RIDGE_HEIGHT = 1.2  # nats, over the bins two away
 
 GROUND_PERCENTILE, GROUND_WINDOW = 10, 15  # of the bins in a square of this side
 TOOTH_HEIGHT = 0.7  # nats
@@ -26,17 +22,6 @@ def find_floor(sample: Sample, wave: Wave) -> float:
     """The RMS below which the wave counts as absent, if some patches lack it; otherwise zero."""
     weak, strong = np.quantile(sample.spectrum.amplitudes(wave.frequency), WEAK_AND_STRONG)
     return float(FLOOR * strong) if weak < BARE * strong else 0.0
-
-
-def find_lines(sample: Sample, wave: Wave) -> Lines | None:
-    """A razor-thin ridge through level or upright banding shows that each line has an offset."""
-    down, across = map(abs, wave.frequency)
-    if min(down, across) * sample.size > ON_AXIS:
-        return None
-    upright, level = across > down, sample.spectrum.level_above(RIDGE_NOISE)
-    beside = level if upright else level.T
-    height = np.median(beside[0] - np.maximum(beside[2], beside[-2]))
-    return Lines(upright, wave.amplitude) if height > RIDGE_HEIGHT else None
 
 
 def find_comb(sample: Sample) -> Comb | None:

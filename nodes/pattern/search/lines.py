@@ -1,0 +1,45 @@
+"""Finds rows or columns that each have an offset of their own, as a sensor's do."""
+
+import numpy as np
+
+from ...kernels.arrays import Floats
+from ..model import Lines, Wave
+from .sample import Sample
+
+RIDGE_NOISE = 9  # grey levels; more than usual, since the rounding of banding makes a ridge too
+RIDGE_HEIGHT = 1.2  # nats, over the bins two away
+ON_AXIS = 0.1  # bins
+LEAST_DEVIATION = 1.5  # grey levels
+OF_BANDING = 0.15  # of its amplitude; the least that offsets which come with banding are given
+FAR = 8  # lines
+BROAD = 1.5  # neighbours share their offsets if lines far apart differ this much more
+WEAK_QUANTILE = 0.25  # of the patches; a sensor marks them all, and a blind or a wall does not
+MAD_TO_DEVIATION = 1.48
+
+
+def find_lines(sample: Sample, strongest: Wave | None = None) -> Lines | None:
+    """Offsets make a razor-thin ridge along an axis of the spectrum, and a step at most lines.
+
+    The ridge is enough if the strongest wave that was found lies on it.
+    """
+    if not sample.patches:
+        return None
+    level = sample.spectrum.level_above(RIDGE_NOISE)
+    for upright, beside in (True, level), (False, level.T):
+        if np.median(beside[0] - np.maximum(beside[2], beside[-2])) < RIDGE_HEIGHT:
+            continue
+        rows = np.array([patch.pixels.T if upright else patch.pixels for patch in sample.few])
+        near, far = _deviation_of_rows(rows, 1), _deviation_of_rows(rows, FAR)
+        if strongest and abs(strongest.frequency[not upright]) * sample.size < ON_AXIS:
+            deviation = max(near, far, OF_BANDING * strongest.amplitude)
+            return Lines(upright, deviation, broad=far > BROAD * near)
+        if near > LEAST_DEVIATION:
+            return Lines(upright, near, broad=False)
+    return None
+
+
+def _deviation_of_rows(patches: Floats, apart: int) -> float:
+    """From the median step between rows, which the few steps at a picture's edges do not move."""
+    steps = np.median(patches[:, apart:] - patches[:, :-apart], axis=2)
+    typical = np.median(np.abs(steps - np.median(steps, axis=1, keepdims=True)), axis=1)
+    return MAD_TO_DEVIATION * float(np.quantile(typical, WEAK_QUANTILE)) / 2**0.5

@@ -1,0 +1,53 @@
+"""A gigapixel frame, of which only the sample and a few tiles are ever made."""
+
+import numpy as np
+import pytest
+import skimage.data
+from pictures import rms
+
+from ctflow import Frame, Region, Tile
+from ctflow_nodes.pattern.find import find
+from ctflow_nodes.pattern.follow_drift import follow_drift
+from ctflow_nodes.pattern.subtract_steady import subtract_steady
+
+PHOTOGRAPH = 30 + 0.75 * skimage.data.camera()
+
+
+class Huge:
+    """As much of a `Scan` as `pattern.find` uses."""
+
+    frame = Frame(32000, 32000, 1)
+
+    def __init__(self, covered):
+        self.covered, self.pixels_read = covered, 0
+
+    def layers(self, region):
+        y, x = np.ogrid[region.slices]
+        ground = PHOTOGRAPH[abs(y % 1022 - 511), abs(x % 1022 - 511)]
+        picture = np.round(ground + 8 * np.cos(0.31234 * x + 0.5177 * y) * self.covered(y, x))
+        return picture[..., None].astype(np.float32), ground[..., None]
+
+    def crops(self, regions, function):
+        self.pixels_read += sum(region.area for region in regions)
+        return [function(self.layers(at)[0], Tile(self.frame, at, at)) for at in regions]
+
+    def error(self, pattern, top, left):
+        region = Region(top, left, top + 512, left + 512)
+        (picture, ground), tile = self.layers(region), Tile(self.frame, region, region)
+        return rms(follow_drift(subtract_steady(picture, pattern, tile), pattern, tile) - ground)
+
+
+@pytest.mark.parametrize(
+    "covered",
+    [
+        pytest.param(lambda y, x: x < 31000, id="all but an unseen margin"),
+        pytest.param(lambda y, x: x < 16000, id="half"),
+        pytest.param(lambda y, x: (x < 11000) & (y > 16000), id="a sixth"),
+    ],
+)
+def test_a_wave_goes_from_where_it_is_and_from_nowhere_else(covered):
+    huge = Huge(covered)
+    pattern = find(huge)
+    assert huge.pixels_read < 2.4e6
+    assert huge.error(pattern, 31400, 100) < 0.5
+    assert huge.error(pattern, 100, 31400) < 0.5

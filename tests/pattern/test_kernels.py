@@ -1,0 +1,61 @@
+"""The compiled loops against slow twins."""
+
+import numpy as np
+from pictures import noise
+from scipy.ndimage import gaussian_filter, map_coordinates, sobel
+
+from ctflow_nodes.pattern.along_edges import along_edges
+from ctflow_nodes.pattern.dots import PHASES, TONES, render
+from ctflow_nodes.pattern.envelope import CELL, add_wave, envelope
+from ctflow_nodes.pattern.model import Screen, Wave
+from ctflow_nodes.pattern.plane import Plane
+
+VALUES = noise((29, 37), 10).astype(np.float32)
+ORIGIN, FREQUENCY = (1003, 21), (0.13, -0.31)
+Y, X = np.indices(VALUES.shape) + np.array(ORIGIN)[:, None, None]
+CARRIER = np.exp(2j * np.pi * (FREQUENCY[0] * Y + FREQUENCY[1] * X))
+
+
+def tent(i, j):
+    down, across = Y / CELL - (ORIGIN[0] // CELL + i), X / CELL - (ORIGIN[1] // CELL + j)
+    return np.maximum(1 - abs(down), 0) * np.maximum(1 - abs(across), 0)
+
+
+def test_an_envelope_is_the_demodulated_mean_under_each_tent():
+    cells = envelope(VALUES, ORIGIN, FREQUENCY)
+    slow = [(VALUES / CARRIER * tent(*at)).sum() / CELL**2 for at in np.ndindex(cells.shape)]
+    np.testing.assert_allclose(cells.ravel(), slow, atol=1e-5)
+
+
+def test_a_wave_is_the_carrier_times_the_interpolated_cells():
+    cells, layer = envelope(VALUES, ORIGIN, FREQUENCY), np.zeros_like(VALUES)
+    add_wave(layer, ORIGIN, FREQUENCY, cells)
+    slow = CARRIER * sum(cell * tent(*at) for at, cell in np.ndenumerate(cells))
+    np.testing.assert_allclose(layer, slow.real, atol=1e-5)
+
+
+def test_dots_are_interpolated_in_the_table():
+    rng = np.random.default_rng(0)
+    table = rng.normal(size=(TONES, PHASES, PHASES)).astype(np.float32)
+    tone = rng.uniform(0, TONES - 1, (9, 11)).astype(np.float32)
+    phases = rng.uniform(0, PHASES, (2, 9, 11)).astype(np.float32)
+    screen = Screen((Wave((0.2, 0), 1, 1), Wave((0, 0.2), 1, 1)), (0, TONES - 1), table)
+    slow = map_coordinates(table, [tone, *phases], order=1, mode="grid-wrap")
+    np.testing.assert_allclose(render(tone, phases, screen), slow, atol=1e-5)
+
+
+def test_smoothing_follows_the_structure_tensor():
+    slopes = np.array([sobel(VALUES, axis) for axis in (0, 1)], float)
+    tensor = gaussian_filter(slopes[:, None] * slopes, (0, 0, 2, 2), truncate=2.5)
+    sizes, directions = np.linalg.eigh(tensor.transpose(2, 3, 0, 1))
+    step = (
+        2
+        * np.sqrt(np.ptp(sizes, axis=2) / sizes.sum(axis=2))
+        * np.moveaxis(directions[..., 0], 2, 0)
+    )
+    places = np.indices(VALUES.shape)
+    slow = np.mean(
+        [map_coordinates(VALUES, places + k * step, order=1) for k in (-1, 0, 1)], axis=0
+    )
+    fast = along_edges(Plane(VALUES, ORIGIN), VALUES, 2)
+    np.testing.assert_allclose(fast[6:-6, 6:-6], slow[6:-6, 6:-6], atol=0.01)
