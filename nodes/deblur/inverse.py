@@ -1,3 +1,5 @@
+from functools import lru_cache
+
 import numpy as np
 
 from ctflow import Image, Region, Tile, node
@@ -8,7 +10,8 @@ from .degradation import Degradation
 from .spread import convolve, response
 
 DETAIL = 30.0  # a strong texture has at frequency f the power of white noise of 30/f grey levels
-WIPED_OUT = 0.01  # a response below this is not inverted, however faint the noise
+WIPED_OUT = 0.02  # a response below this is not inverted, however faint the noise
+TAIL = 1e-3  # the share of the filter's energy that the taper may touch
 CAUTIONS = (0.3, 0.1, 0.03)  # in place of WIPED_OUT, while the picture is continued
 COARSE = 0.1  # cycles a pixel; below it there is less caution, so that a border keeps its tone
 ROUNDS = 8  # with each caution
@@ -16,7 +19,7 @@ MOMENTUM = 0.8
 
 
 def radius_of(degradation: Degradation) -> int:
-    return 16 + 4 * degradation.radius
+    return len(inverse_taps(degradation)) // 2
 
 
 @node("deblur.inverse", margin=lambda degradation: 3 * radius_of(degradation))
@@ -33,12 +36,18 @@ def inverse(image: Image, degradation: Degradation, tile: Tile) -> Image:
     return convolve(wider, taps)[radius:-radius, radius:-radius]
 
 
+@lru_cache(maxsize=2)
 def inverse_taps(degradation: Degradation) -> Floats:
-    """Wiener's filter B* / (|B|² + σ²/S), tapered to a finite reach and keeping the mean."""
-    radius = radius_of(degradation)
-    blur = response(degradation.spread, 4 * radius).astype(complex)
-    floor = (degradation.noise * frequencies(4 * radius) / DETAIL) ** 2 + WIPED_OUT**2
+    """Wiener's filter B* / (|B|² + σ²/S), tapered off where it has died down. It keeps the mean."""
+    least = 16 + 2 * degradation.radius
+    most = least + min(16 * degradation.radius, 96 + 2 * degradation.radius)
+    blur = response(degradation.spread, 4 * most).astype(complex)
+    floor = (degradation.noise * frequencies(4 * most) / DETAIL) ** 2 + WIPED_OUT**2
     whole = np.fft.irfft2(blur.conj() / (np.abs(blur) ** 2 + floor))
+    away = np.minimum(np.arange(4 * most), np.arange(4 * most, 0, -1))
+    energy = np.bincount(np.maximum.outer(away, away).ravel(), whole.ravel() ** 2)
+    lasting = int(np.searchsorted(np.cumsum(energy), (1 - TAIL) * energy.sum()))
+    radius = min(max(2 * lasting, least), most)
     offsets = np.arange(-radius, radius + 1)
     taper = np.sin(np.pi / 2 * np.minimum(2 - 2 * np.abs(offsets) / (radius + 1), 1)) ** 2
     window = np.outer(taper, taper)

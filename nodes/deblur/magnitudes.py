@@ -3,15 +3,16 @@ from typing import Annotated
 
 import numpy as np
 
-from ctflow import Law, Mask, Probability, Spectra, Survey, node
+from ctflow import Law, Mask, Patches, Probability, Spectra, Survey, node
 
 from ..kernels.arrays import Flags, Floats
 from ..kernels.graded import GradedMask
 from .degradation import Degradation
-from .prior import Prior, learn_prior
+from .prior import LEAK, Prior, learn_prior
 
 SPARSITY = 2.2  # the soft threshold, in expected amplitudes; chance passes it in 1 bin of 125
 FAINTEST = 0.02  # a patch's least level, as a share of the frame's
+CUT_LEAK = 0.08  # of the mean power of a row of bins, where the window is cut at its peak
 BINS_PER_LOOK = 3  # neighbouring and mirrored bins repeat each other's evidence
 
 
@@ -32,15 +33,31 @@ def magnitudes(
     A patch follows the frame's strongest frequencies as far as they explain it better than a power
     law does. Where they do not, this is a Wiener filter with the patch's own strong bins let in.
     """
-    noise = prior.noise * spectra.window_energy[:, None, None]
-    power, tested = spectra.power / noise, spectra.bins.tested
-    plain, plain_cost = _fitted(power, prior.plain, tested)
-    textured, textured_cost = _fitted(power, prior.textured, tested)
+    energy, tested = spectra.window_energy[:, None, None], spectra.bins.tested
+    power = spectra.power / energy
+    leak = leakage(power, spectra.patches)
+    floor = prior.noise + leak
+    power /= floor
+    plain, plain_cost = _fitted(power, prior.plain / floor, tested)
+    textured, textured_cost = _fitted(power, prior.textured / floor, tested)
     fit = 0.5 + 0.5 * np.tanh((plain_cost - textured_cost) / (2 * BINS_PER_LOOK))
     signal = plain + fit[:, None, None] * (textured - plain)
-    signal += sparse_magnitudes(power, 1 + signal) ** 2
-    gain = np.where(tested, prior.boost * signal / (1 + signal), np.float32(1))
-    return GradedMask(spectra.patches, signal > 1, spectra, NoiseLaw(noise), gain)
+    own = sparse_magnitudes(power, 1 + signal) ** 2
+    # What leaked belongs to other bins, and is neither boosted nor taken out.
+    gain = (prior.boost * signal + own + leak / floor) / (1 + signal + own)
+    gain[:, ~tested] = 1
+    return GradedMask(spectra.patches, signal + own > 1, spectra, NoiseLaw(floor * energy), gain)
+
+
+def leakage(power: Floats, patches: Patches) -> Floats:
+    """What the window spills into each bin. Where the frame cuts it, whole rows or columns fill."""
+    size = patches.grid.size
+    beyond = np.maximum(-patches.corners, patches.corners + size - patches.frame.region.shape)
+    height_at_cut = np.sin(np.pi * np.clip(beyond, 0, size / 2) / size, dtype=np.float32)
+    down, across = (CUT_LEAK * height_at_cut**2).T[..., None, None]
+    rows, columns = power.mean(axis=2, keepdims=True), power.mean(axis=1, keepdims=True)
+    rows = (rows + rows[:, -np.arange(size)]) / 2
+    return LEAK * rows.mean(axis=1, keepdims=True) + down * columns + across * rows
 
 
 def sparse_magnitudes(power: Floats, expected: Floats) -> Floats:
@@ -55,8 +72,8 @@ def sparse_magnitudes(power: Floats, expected: Floats) -> Floats:
 def _fitted(power: Floats, shape: Floats, tested: Flags) -> tuple[Floats, Floats]:
     """The shape at each patch's own level, and each patch's negative log-likelihood under it."""
     weights = tested * shape / (1 + shape) ** 2
-    excess = np.einsum("nij,ij->n", power, weights) - weights.sum()
-    level = np.maximum(excess / max(np.sum(weights * shape), np.float32(1e-12)), FAINTEST)
-    signal = level[:, None, None] * shape
+    excess = np.einsum("nij,nij->n", power - 1, weights)
+    expected = np.einsum("nij,nij->n", shape, weights)
+    signal = np.maximum(excess / np.maximum(expected, 1e-12), FAINTEST)[:, None, None] * shape
     cost = np.log1p(signal) + power / (1 + signal)
     return signal, np.einsum("nij,ij->n", cost, tested.astype(np.float32))

@@ -1,4 +1,4 @@
-"""What magnitudes to expect of a patch. All are ratios of a bin's signal to its noise, in power."""
+"""What magnitudes to expect of a patch. All are powers in the inverted picture's bins."""
 
 from dataclasses import dataclass
 
@@ -26,9 +26,8 @@ FREEDOM = 5  # of Student's law for a departure, whose heavy tail lets a weave's
 @dataclass(frozen=True, eq=False)
 class Prior:
     noise: Floats
-    """The noise's power in each bin of the inverted picture, in squared grey levels."""
     boost: Floats
-    """What a bin that is all signal must be multiplied by, to make up what the inverse held back."""
+    """The gain for a bin that is all signal, which makes up what the inverse held back."""
     plain: Floats
     """The power law that fits the frame. With it alone the filter is a plain Wiener filter."""
     textured: Floats
@@ -42,21 +41,21 @@ def learn_prior(spectra: Scan[Spectra], degradation: Degradation) -> Prior:
     # A patch that the frame's border cuts leaks into bins where the inverse left next to nothing.
     whole = sample.window_energy >= WHOLE * sample.window_energy.max()
     mean = sample.power[whole].sum(axis=0, dtype=float) / sample.window_energy[whole].sum()
-    noise = noise + LEAK * mean.mean()
-    mean /= noise
+    floor = noise + LEAK * mean.mean()
     frequency = np.maximum(sample.bins.frequency, 1 / size)
-    shapes = passed / noise * frequency ** -EXPONENTS[:, None, None]
-    plain = _likeliest(mean, shapes, sample.bins.tested)
+    shapes = passed / floor * frequency ** -EXPONENTS[:, None, None]
+    plain = _likeliest(mean / floor, shapes, sample.bins.tested)
     looks = min(LOOKS_PER_PATCH * spectra.frame.region.area / size**2, MOST_LOOKS)
-    textured = global_magnitudes(mean, plain, looks)
-    return Prior(*(np.asarray(part, np.float32) for part in (noise, boost, plain, textured)))
+    textured = global_magnitudes(mean / floor, plain, looks)
+    parts = noise, boost, plain * floor, textured * floor
+    return Prior(*(np.asarray(part, np.float32) for part in parts))
 
 
 def global_magnitudes(mean: Floats, plain: Floats, looks: float) -> Floats:
     """Leave the power law as far as the patches' mean power gives evidence for it.
 
-    This takes the place of keeping the K frequencies of the best score (Eq. 23), which needs a K
-    for each texture and throws the rest of the picture away.
+    All three spectra are over the noise's. This takes the place of keeping the K frequencies of
+    the best score (Eq. 23), which needs a K for each texture and throws the rest away.
     """
     departures = DEPARTURES[:, None, None]
     total = 1 + plain * np.exp(departures)

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from ctflow import Frame, Image, UsageError
 
@@ -41,7 +42,7 @@ def given_spread(kernel: Path | np.ndarray[Any, Any], frame: Frame) -> Floats:
     if isinstance(kernel, Path):
         if not kernel.is_file():
             raise UsageError(f"the kernel '{kernel}' is not a file. Check its name.")
-        with closing(pictures_of_file(kernel)) as pages:  # type: ignore[type-var]
+        with closing(pictures_of_file(kernel)) as pages:
             picture = next(pages)
     elif fault := unfit_for_picture(kernel.shape, kernel.dtype):
         raise UsageError(f"the kernel cannot serve: {fault}.")
@@ -69,7 +70,7 @@ def check_size(shape: tuple[int, ...], frame: Frame) -> None:
         )
 
 
-def response(taps: Floats, size: int) -> Complexes:
+def response(taps: NDArray[np.floating[Any]], size: int) -> Complexes:
     """A centred filter's transfer function at the bins of a patch, even of a smaller patch."""
     rows, columns = ((np.arange(side) - side // 2) % size for side in taps.shape)
     wrapped = np.zeros((size, size))

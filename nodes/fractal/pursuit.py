@@ -14,8 +14,8 @@ from .waves import Waves
 
 MOST_WAVES = 128
 NEW_WAVES = 48  # in one round
-FALSE_ALARMS = 0.01  # to expect in a round, on a surface without waves
-DOMINANCE = 4.0  # times the surface's power; real surfaces stray from the law by less
+FALSE_ALARMS = 0.1  # to expect in a round, on a surface without waves
+DOMINANCE = 3.0  # times the surface's power; real surfaces stray from the law by less
 SIDE_LOBES = 1e-3  # a peak this far below the strongest waits until that has been taken out
 # These are in cycles a patch.
 SLOWEST = 1.9

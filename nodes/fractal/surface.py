@@ -13,8 +13,10 @@ HURSTS = np.arange(1, 100) / 100
 EXACT_HURSTS = np.linspace(0.01, 0.99, 15)  # the others' spectra are interpolated
 GRAINS = np.array([0, 0.25, 0.5, 1, 2, 4, 8, 16])  # white noise, over the outermost ring's power
 GRAIN_PROOF = 2.0  # grain is believed only if it divides the misfit by this
-FIRST_RING = 2  # those within hold the patch's mean and slope
-FULL_RING = 6  # from here on a ring has bins enough for its median to pass over several peaks
+PEAK = 5.0  # times the fitted power
+REFITS = 2
+FIRST_RING = 4  # those within have too few bins to tell a wave from the surface
+FULL_RING = 8  # from here on a ring has bins enough for its median to pass over several peaks
 LEAST_POWER = 1e-5  # squared grey levels; float rounding stays below it
 
 
@@ -25,26 +27,40 @@ class Surface(NamedTuple):
 
 
 def fit_surface(power: Floats, free: Flags, looks: float) -> Surface:
-    """From the median of each ring's `free` bins, where `power` is the mean of `looks` spectra."""
+    """From the `free` bins of `power`, which is the mean of `looks` independent spectra."""
     size = len(power)
-    ring_of, radii = _ring_of(size), np.arange(FIRST_RING, size // 2 + 1)
-    medians, counts = _ring_medians(np.where(free, power, np.inf))
-    if np.count_nonzero(counts[radii]) < 3:
+    ring_of = _ring_of(size)
+    means, counts = _ring_means(power, free, looks)
+    hurst, profile = _fit_rings(means, counts, size)
+    # A few slow waves can fill the inner rings, and lift the fit until they pass for surface.
+    for _ in range(REFITS):
+        calm = free & (power < PEAK * profile[ring_of])
+        hurst, profile = _fit_rings(*_ring_means(power, calm, looks), size)
+    # Real surfaces bulge above the law at the size of their grains, which is no wave.
+    profile[FULL_RING:] = np.maximum(profile, means)[FULL_RING:]
+    return Surface(hurst, profile[ring_of])
+
+
+def _ring_means(power: Floats, chosen: Flags, looks: float) -> tuple[Doubles, Integers]:
+    """By way of the medians of the chosen bins, or of all if too few rings have any."""
+    medians, counts = _ring_medians(np.where(chosen, power, np.inf))
+    if np.count_nonzero(counts[FIRST_RING : len(power) // 2 + 1]) < 3:
         medians, counts = _ring_medians(power)
-    medians = np.maximum(np.where(counts, medians, 0), LEAST_POWER)
-    medians /= (1 - 1 / (9 * looks)) ** 3  # a gamma law's median, after Wilson and Hilferty
-    weights = counts[radii] / radii**1.5  # between equal shares for rings and for octaves
+    median_of_gamma = (1 - 1 / (9 * looks)) ** 3  # after Wilson and Hilferty
+    return np.maximum(np.where(counts, medians, 0) / median_of_gamma, LEAST_POWER), counts
+
+
+def _fit_rings(means: Doubles, counts: Integers, size: int) -> tuple[float, Doubles]:
+    """H and each ring's fitted power, by least squares in logarithms."""
+    radii, shapes = np.arange(FIRST_RING, size // 2 + 1), _log_shapes(size)
+    weights = counts[radii] / radii  # a whole ring has one share, however long it is
     weights /= weights.sum()
-    shapes = _log_shapes(size)
-    departures = np.log(medians[radii]) - shapes[..., radii]
+    departures = np.log(means[radii]) - shapes[..., radii]
     levels = departures @ weights
     misfits = departures**2 @ weights - levels**2
     misfits[1:] *= GRAIN_PROOF
     best = np.unravel_index(np.argmin(misfits), misfits.shape)
-    profile = np.exp(levels[best] + shapes[best])
-    # Real surfaces bulge above the law at the size of their grains, which is no wave.
-    profile[FULL_RING:] = np.maximum(profile, medians)[FULL_RING:]
-    return Surface(float(HURSTS[best[1]]), profile[ring_of])
+    return float(HURSTS[best[1]]), np.exp(levels[best] + shapes[best])
 
 
 @lru_cache(maxsize=8)

@@ -62,7 +62,7 @@ class Waves:
     def corrections(self, coefficients: Complexes, rest: Floats) -> Doubles:
         """A Gauss-Newton step for the frequencies, from what the waves left of the patches."""
         places = np.arange(self.size, dtype=np.float32) / self.size - 0.5
-        ramp = self._taps * places
+        ramp = np.asarray(self._taps * places, np.float32)
         tilts = self._correlate(rest, ramp, self._taps), self._correlate(rest, self._taps, ramp)
         pulls = np.column_stack([np.mean((tilt * coefficients.conj()).imag, 0) for tilt in tilts])
         power = np.mean(np.abs(coefficients) ** 2, axis=0) + self.noise

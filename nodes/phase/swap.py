@@ -38,7 +38,7 @@ def _donor(other: Path | np.ndarray[Any, Any], image: Image) -> Image:
     if isinstance(other, Path):
         if not other.is_file():
             raise UsageError(f"the other picture '{other}' is not a file. Check its name.")
-        with closing(pictures_of_file(other)) as pages:  # type: ignore[type-var]
+        with closing(pictures_of_file(other)) as pages:
             donor = next(pages)
     elif fault := unfit_for_picture(other.shape, other.dtype):
         raise UsageError(f"the other picture cannot serve: {fault}.")
