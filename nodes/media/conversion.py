@@ -98,7 +98,8 @@ class Conversion:
     def _choose_rounding(self) -> Rounding:
         source, white = self._picture.raster.dtype, self._picture.white
         scale = 1.0 if self._same_type else np.iinfo(self.dtype).max / white
-        if not self._same_type and source.name not in ("uint8", "bool"):
+        widened = self._picture.metadata.stretch and self.dtype == source
+        if not (self._same_type or widened) and source.name not in ("uint8", "bool"):
             bits = 8 * self.dtype.itemsize
             self.notes.append(
                 f"{source.name} goes to {bits} bits, scaled so that {white:g} is white"

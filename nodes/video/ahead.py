@@ -48,7 +48,7 @@ def ahead(items: Generator[Item, None, None]) -> Iterator[Item]:
 
 
 class Behind:
-    """Does one job while the caller prepares the next. A job's exception comes out of a later call."""
+    """Does one job while the caller prepares the next. An exception comes out a call later."""
 
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(1, "ctflow-encoder")

@@ -18,8 +18,8 @@ from ..media.limits import CUT_SHORT, blamed_on, log
 from ..media.timing import USUAL_RATE, Moment, Span
 from .ahead import ahead
 from .containers import AVI, GIF, Y4M, Container, open_input, picture_stream
-from .damage import adds_up, is_cut_off
-from .frames import DAMAGED, BreakError, sound_frames
+from .damage import DAMAGED, Flaw, adds_up, find_flaw
+from .frames import BreakError, sound_frames
 from .picture import PROGRESSIVE, Clip, ClipPicture, Look
 from .planes import planes_of_frame
 from .shortcut import Shortcut, find_shortcut
@@ -55,10 +55,10 @@ def _pictures(
     pipe = _StandardInput() if path == PIPE else None
     with blamed_on(name), _open(pipe or path, container) as file:
         stream = picture_stream(file)
+        flaw = None if pipe else find_flaw(path, container)
         shortcut = None if pipe else find_shortcut(path, container, span)
-        cut_off = not pipe and is_cut_off(path, container)
         length = pipe.length if pipe else lambda: path.stat().st_size
-        packets = _packets(file, stream, container, shortcut, cut_off, length)
+        packets = _packets(file, stream, container, shortcut, flaw, length)
         frames = sound_frames(stream, packets)
         number, given = shortcut.number if shortcut else 0, 0
         try:
@@ -108,16 +108,16 @@ def _packets(
     stream: "VideoStream",
     container: Container,
     shortcut: Shortcut | None,
-    cut_off: bool,
+    flaw: Flaw | None,
     length: Callable[[], int],
 ) -> Iterator[Any]:
     end, has_checksums = None, False
     for index, packet in enumerate(file.demux(stream)):
         if not packet.size or (shortcut and shortcut.skips(index, packet)):
             continue
-        end = (packet.pos or 0) + packet.size
-        if packet.is_corrupt or (cut_off and container is GIF and bytes(packet)[-1]):
-            raise BreakError(CUT_SHORT if cut_off else DAMAGED)
+        end = ((end or 0) if packet.pos is None else packet.pos) + packet.size
+        if packet.is_corrupt or (flaw and end > flaw.place):
+            raise BreakError(flaw.cause if flaw else DAMAGED)
         if stream.codec_context.name == "ffv1":
             had_checksums, has_checksums = has_checksums, adds_up(bytes(packet))
             if had_checksums and not has_checksums:
@@ -125,7 +125,9 @@ def _packets(
         if container is AVI:
             packet.pts = None  # it stores none, and FFmpeg's guess goes wrong with B-frames
         yield packet
-    if cut_off or (container is Y4M and end is not None and end < length()):
+    if flaw:
+        raise BreakError(flaw.cause)
+    if container is Y4M and end is not None and end < length():
         raise BreakError(CUT_SHORT)
 
 

@@ -6,12 +6,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from ..media.limits import CUT_SHORT
+from .damage import DAMAGED
 
 if TYPE_CHECKING:
     from av import VideoFrame
     from av.video.stream import VideoStream
-
-DAMAGED = "its data is damaged"
 
 LONGEST_REORDERING = 16
 """Frames."""

@@ -12,10 +12,17 @@ from typing import BinaryIO
 
 ROOM_FOR_ASPECT = " " * 64
 
-SEGMENT = 0x18538067
+SEGMENT, CLUSTER = 0x18538067, 0x1F43B675
 _TRACKS, _TRACK, _NAME, _VIDEO, _VOID = 0x1654AE6B, 0xAE, 0x536E, 0xE0, 0xEC
 _DISPLAY_WIDTH, _DISPLAY_HEIGHT, _DISPLAY_UNIT = 0x54B0, 0x54BA, 0x54B2
 _AS_A_RATIO = b"\x03"
+
+OUTER_ELEMENTS = {
+    *(0x1A45DFA3, SEGMENT, _VOID, 0xBF),
+    *(0x114D9B74, 0x1549A966, _TRACKS, CLUSTER, 0x1C53BB6B, 0x1941A469, 0x1043A770, 0x1254C367),
+    *(0xE7, 0x5854, 0xA7, 0xAB, 0xA3, 0xA0, 0xAF),
+}
+"""All that may stand anywhere or at the top, in a segment, and in a cluster (RFC 9559)."""
 
 
 def read_head(file: BinaryIO) -> tuple[int, int | None]:

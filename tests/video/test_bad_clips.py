@@ -70,6 +70,18 @@ def test_damage_ends_the_pictures_and_the_sound(clip, probe, convert, codec, opt
     assert after.sound_times[-1] == pytest.approx(0.4, abs=0.025)
 
 
+@pytest.mark.parametrize(("name", "codec", "more"), [KINDS[n] for n in (3, 4, 5, 6)])
+def test_a_hole_in_the_container_is_not_skipped(clip, images, convert, name, codec, more):
+    whole = images(clip(name, codec, frames=20, smooth=False, **more))
+    start, size = places(name)[12]
+    data = bytearray(Path(name).read_bytes())
+    data[start + size - 40 : start + size + 40] = b"\x01" * 80
+    Path(name).write_bytes(data)
+    with pytest.raises(CutShortError, match="frame 12: its data is damaged"):
+        convert(name, "b.mkv", codec="ffv1")
+    np.testing.assert_array_equal(images("b.mkv"), whole[:12])
+
+
 def test_frames_that_lean_on_a_damaged_later_one_are_not_kept(clip, images, convert):
     structure = {"x264-params": "bframes=2:b-adapt=0:scenecut=0"}
     path = clip("a.mp4", "libx264", size=(64, 96), frames=20, smooth=False, options=structure)
