@@ -51,7 +51,9 @@ def bilateral_texture(picture: Array, radius: int, rounds: int) -> Array:
 
 
 def total_variation(picture: Array, weight: float) -> Array:
-    return denoise_tv_chambolle(picture, weight, channel_axis=2 if picture.ndim == 3 else None)
+    # At its default tolerance it often stops far from the solution.
+    channel_axis = 2 if picture.ndim == 3 else None
+    return denoise_tv_chambolle(picture, weight, eps=1e-5, channel_axis=channel_axis)
 
 
 @dataclass(frozen=True)

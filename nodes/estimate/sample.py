@@ -8,7 +8,7 @@ from typing import TypeVar
 import cv2
 import numpy as np
 
-from ctflow import Frame, Image, Region, Scan, Tile
+from ctflow import DataError, Frame, Image, Region, Scan, Tile
 
 from ..kernels.arrays import Floats
 from ..kernels.windows import sine_taps
@@ -16,6 +16,7 @@ from ..kernels.windows import sine_taps
 Finding = TypeVar("Finding")
 
 PATCHES_PER_SIDE = 12
+LARGEST_VALUE = 1e13  # grey levels; a little more, and a patch's power overflows a float32
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,11 @@ def survey(
         return np.asarray(cv2.resize(pixels, (size, size), interpolation=cv2.INTER_AREA))
 
     def visit(pixels: Image, known: Image | Tile, *_: Tile) -> tuple[float, Finding | None]:
+        if (peak := float(np.abs(pixels).max())) > LARGEST_VALUE * image.frame.grey_level:
+            raise DataError(
+                f"the picture holds a value of size {peak:g}, far beyond its white. "
+                "If that marks a gap, name it with `--set source.no_data=VALUE`."
+            )
         weights = np.ones_like(pixels[..., 0]) if isinstance(known, Tile) else known[..., 0]
         weights = np.floor(fitted(weights))
         planes = np.array([fitted(plane) for plane in pixels.transpose(2, 0, 1)])

@@ -29,6 +29,7 @@ def tangents(plane: Floats) -> tuple[Floats, Floats]:
     sine = smoothed(2 * down * across, NEIGHBOURHOOD)
     cosine = smoothed(across * across - down * down, NEIGHBOURHOOD)
     normal = 0.5 * np.arctan2(sine, cosine)
+    normal[np.isnan(normal)] = 0  # after an overflow; the kernel makes indices of it
     return np.cos(normal), -np.sin(normal)
 
 
