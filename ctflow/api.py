@@ -23,6 +23,7 @@ from .graph.blueprint import Blueprint
 from .graph.build import build
 from .graph.overrides import from_mapping
 from .model.endpoints import Origin
+from .model.ports import Kind
 from .model.registry import load_nodes
 
 PathLike = str | os.PathLike[str]
@@ -31,10 +32,22 @@ PathLike = str | os.PathLike[str]
 class Result(dict[str, Any]):
     """A graph's outputs by name."""
 
-    def __init__(self, outputs: Mapping[str, Any], tally: Tally) -> None:
+    def __init__(self, outputs: Mapping[str, Any], tally: Tally, blueprint: Blueprint) -> None:
         super().__init__(outputs)
+        feeds = {name: blueprint.feed(name) for name in outputs}
+        self._signed = {
+            name: wire in blueprint.signed
+            for name, wire in feeds.items()
+            if blueprint.port(wire).kind is Kind.PICTURE
+        }
         self.nodes = {name: dict(vars(count)) for name, count in tally.counts.items()}
         """For each node that took part: its tiles `computed` and `cached`, and its `seconds`."""
+
+    def _repr_png_(self) -> bytes | None:
+        """What Jupyter shows."""
+        from .report.notebook import draw_result
+
+        return draw_result(self, self._signed)
 
 
 class Graph:
@@ -68,8 +81,9 @@ class Graph:
         tally = Tally()
         frames = list(self._frames(Origin(data), outputs, tile, workers, cache, tally))
         if len(frames) == 1:
-            return Result(frames[0], tally)
-        return Result({name: [frame[name] for frame in frames] for name in frames[0]}, tally)
+            return Result(frames[0], tally, self._blueprint)
+        lists = {name: [frame[name] for frame in frames] for name in frames[0]}
+        return Result(lists, tally, self._blueprint)
 
     def stream(
         self,
@@ -92,7 +106,7 @@ class Graph:
             del first
         tally = Tally()
         for results in self._frames(origin, outputs, tile, workers, False, tally):
-            yield Result(results, tally)
+            yield Result(results, tally, self._blueprint)
             tally.counts.clear()
 
     def _frames(
@@ -113,6 +127,12 @@ class Graph:
         keys = Keys(self._blueprint, origin, store) if store else None
         with closing(Threads(workers or usable_cores())) as executor:
             yield from job.frames(Resources(executor, tile, tally), keys)
+
+    def _repr_svg_(self) -> str:
+        """What Jupyter shows."""
+        from .report.drawing import as_svg
+
+        return as_svg(self._blueprint)
 
     def __repr__(self) -> str:
         return f"<ctflow.Graph {self._blueprint.name}: {', '.join(self.outputs)}>"

@@ -1,9 +1,10 @@
 import json
 import os
 import sys
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -12,6 +13,7 @@ from ..cache.store import Store
 from ..engine.batch import Batch
 from ..engine.cluster import connect
 from ..engine.executors import Threads, usable_cores
+from ..engine.job import Job
 from ..engine.resources import Resources
 from ..engine.tally import Count
 from ..errors import UsageError
@@ -21,6 +23,9 @@ from .console import progress, say
 from .inputs import expand
 from .options import Assignments, GraphName, NodePaths, blueprint_of
 from .outputs import make_jobs, read_targets
+
+if TYPE_CHECKING:
+    from ..report.run_report import Report
 
 INTERRUPTED = 130  # the shell's code for Ctrl-C
 
@@ -60,6 +65,20 @@ def run(
             metavar="ADDRESS", help="Compute on this Dask scheduler's workers, or on `local` ones."
         ),
     ] = None,
+    report_path: Annotated[
+        Path | None,
+        typer.Option(
+            "--report", metavar="FILE.html", help="Write a page that shows the run, for a browser."
+        ),
+    ] = None,
+    report_points: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--report-at",
+            metavar="X,Y",
+            help="A place in a large picture that the report should hold pixel for pixel.",
+        ),
+    ] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print the outputs, and each node's tiles and time.")
     ] = False,
@@ -74,6 +93,7 @@ def run(
             raise UsageError(f"{blueprint.name} makes its own picture. Leave out the INPUT.")
         files = expand(inputs or ()) if blueprint.takes_input else [Path(f"{blueprint.name}.made")]
         jobs = make_jobs(blueprint, files, targets, Receipts(Store.usual()).is_ours)
+        report = _report(report_path, report_points or (), blueprint, jobs)
         with ExitStack() as cleanup:
             resources = Resources(
                 cleanup.enter_context(closing(Threads(workers or usable_cores()))),
@@ -82,7 +102,9 @@ def run(
                 progress=cleanup.enter_context(progress(blueprint.name)),
             )
             batch = Batch(resources, None if no_cache else Store.usual())
-            batch.run(jobs)
+            batch.run(report.jobs if report else jobs)
+            if report:
+                report.write(batch)
     except KeyboardInterrupt:
         say("Stopped. No output was left half-written.")
         sys.stdout.flush()
@@ -91,7 +113,23 @@ def run(
     if as_json:
         print(json.dumps(_as_json(blueprint, batch, single)))
     _sum_up(batch, single)
+    if report:
+        say(f"Report: {report_path}")
     raise typer.Exit(1 if batch.failed else 0)
+
+
+def _report(
+    path: Path | None, places: Sequence[str], blueprint: Blueprint, jobs: Mapping[Path, Job]
+) -> "Report | None":
+    if path is None:
+        if places:
+            raise UsageError("--report-at needs --report FILE.html.")
+        return None
+    from ..report.places import read_point
+    from ..report.run_report import Report
+
+    points = [read_point(place, "--report-at") for place in places]
+    return Report(path, blueprint, jobs, points, sys.argv[1:])
 
 
 def _as_json(blueprint: Blueprint, batch: Batch, single: bool) -> dict[str, Any]:

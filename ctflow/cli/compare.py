@@ -1,0 +1,112 @@
+import json
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from math import isfinite
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import UsageError
+from ..model.endpoints import Origin
+from ..report.describe import table
+from .console import progress, say
+from .inspect import NoCache, SheetPath, Workers, one_input
+from .options import NodePaths, load_all
+
+if TYPE_CHECKING:
+    from ..report.scores import Score
+
+
+def compare(
+    names: Annotated[
+        list[str],
+        typer.Argument(metavar="GRAPH... INPUT", help="One graph or more, and then a picture."),
+    ],
+    sweeps: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--sweep",
+            metavar="[GRAPH:]KEY=A,B,...",
+            help="Try each of these values. Several sweeps give every combination.",
+        ),
+    ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="[GRAPH:]KEY=VALUE", help="As for `run`, in all graphs or in one."
+        ),
+    ] = None,
+    crop: Annotated[
+        str | None, typer.Option(metavar="X,Y,WIDTH,HEIGHT", help="Show and score only this part.")
+    ] = None,
+    truth: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="The ideal result, for RMSE, PSNR and SSIM."),
+    ] = None,
+    layer: Annotated[
+        str | None,
+        typer.Option(metavar="OUTPUT", help="What to show. Default: each graph's first picture."),
+    ] = None,
+    output: SheetPath = None,
+    nodes: NodePaths = None,
+    workers: Workers = None,
+    no_cache: NoCache = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the scores, and each node's tiles and time.")
+    ] = False,
+) -> None:
+    """Show graphs, or values of a parameter, side by side."""
+    from ..report.comparison import compare_variants
+    from ..report.comparison_sheet import draw_comparison
+    from ..report.destination import check_destination, files_read_by, save
+    from ..report.places import read_crop
+    from ..report.probe import Bench, file_source
+    from ..report.sheet import SUFFIXES
+    from ..report.variants import variants_of
+
+    *graphs, picture = names
+    if not graphs:
+        raise UsageError("name a GRAPH or several, and then an INPUT.")
+    region = read_crop(crop, "--crop") if crop else None
+    load_all(nodes)
+    variants = variants_of(graphs, assignments or (), sweeps or (), layer)
+    blueprints = [variant.blueprint for variant in variants.values()]
+    file, ideals = one_input(picture, *blueprints), [one_input(truth)] if truth else []
+    output = output or Path(f"{file.stem}.compare.png")
+    read = [path for blueprint in blueprints for path in files_read_by(blueprint)]
+    check_destination(output, SUFFIXES, [file, *ideals, *read])
+    with ExitStack() as cleanup:
+        tell = cleanup.enter_context(progress("compare"))
+        bench = cleanup.enter_context(Bench.open(Origin(file), workers, not no_cache, tell))
+        ideal = None
+        if ideals:
+            reading = replace(bench, origin=Origin(ideals[0])).picture(file_source())
+            ideal = cleanup.enter_context(reading)
+        comparison = compare_variants(bench, variants, region, ideal)
+    save(output, draw_comparison(comparison, file.name).encoded(output.suffix))
+    labels, scores = list(comparison.entries), comparison.scores
+    if as_json:
+        counts = bench.resources.tally.counts.items()
+        record = {
+            "output": str(output),
+            "variants": list(variants),
+            "scores": {label: _as_json(scores[label]) for label in labels if scores},
+            "nodes": {name: vars(count) for name, count in counts if not name.startswith("(")},
+        }
+        print(json.dumps(record))
+    elif scores:
+        print(_as_table(labels, scores))
+    say(f"Wrote {output}")
+
+
+def _as_table(labels: Sequence[str], scores: Mapping[str, "Score"]) -> str:
+    rows = [(label, *scores[label].figures()) for label in labels]
+    return table("Against the truth", [("", "RMSE", "PSNR", "SSIM"), *rows])
+
+
+def _as_json(score: "Score") -> dict[str, Any]:
+    """JSON has no infinity, so a perfect result has a PSNR of null."""
+    figures = {"rmse": score.rmse, "psnr": score.psnr, "ssim": score.ssim}
+    return {name: x if x is not None and isfinite(x) else None for name, x in figures.items()}

@@ -1,0 +1,138 @@
+"""Gathers all that went into a detector's verdict on one patch."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import UsageError, suggest
+from ..graph.blueprint import Blueprint, Step, Wire
+from ..model.geometry import Region, Tile
+from ..model.spectral import Index
+from ..model.values import Image, Scan
+from .glimpse import Glimpse
+from .patch import Evidence, PatchProbe, detectors
+from .places import Point, check_inside
+from .probe import Bench, extended, source_wires
+from .tones import visible
+
+OVERVIEW_SIDE = 1400  # pixels
+NEIGHBOURS = 20  # Sur's N, for a null model that has an index but no `neighbours`
+
+
+class Neighbour(NamedTuple):
+    region: Region
+    distance: float
+    weight: float
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    detector: Step
+    null_model: Step | None
+    evidence: Evidence
+    neighbours: list[Neighbour]
+    """The nearest first. There are none unless the null model has an index."""
+    picture: Glimpse
+    """The input, with a crop for the patch and each neighbour."""
+    grey_level: float
+
+    def as_record(self) -> dict[str, Any]:
+        size, bins = self.evidence.region.shape[0], self.evidence.spectra.bins
+        return {
+            "detector": self.detector.id,
+            "patch": _centre(self.evidence.region) | {"size": size},
+            "tested": int(bins.copies[bins.tested].sum()),
+            "detected": int(bins.copies[self.evidence.detected].sum()),
+            "strongest": self._strongest(),
+            "neighbours": [
+                _centre(region) | {"distance": distance, "weight": weight}
+                for region, distance, weight in self.neighbours
+            ],
+        }
+
+    def _strongest(self) -> dict[str, float] | None:
+        """The wave's period in pixels, and its direction in degrees, anticlockwise from X."""
+        power, detected = self.evidence.power, self.evidence.detected
+        if not detected.any():
+            return None
+        row, column = np.unravel_index(np.where(detected, power, -1).argmax(), power.shape)
+        down, across = np.fft.fftfreq(len(power))[row], column / len(power)
+        if not (frequency := float(np.hypot(down, across))):
+            return None
+        return {
+            "period": 1 / frequency,
+            "angle": float(np.degrees(np.arctan2(-down, across)) % 180),
+        }
+
+
+def choose_detector(blueprint: Blueprint, name: str | None) -> Step:
+    """The last one, unless one is named."""
+    found = {step.id: step for step in detectors(blueprint)}
+    if not found:
+        raise UsageError(
+            f"{blueprint.name} has no detector, and so no patches to inspect. "
+            "`ctflow run --report` shows what each of its nodes gives."
+        )
+    if name is not None and name not in found:
+        raise UsageError(f"{blueprint.name} has no detector '{name}'. {suggest(name, found)}")
+    return found[name or list(found)[-1]]
+
+
+def inspect_patch(bench: Bench, blueprint: Blueprint, detector: Step, point: Point) -> Inspection:
+    """For the patch whose centre is nearest to the point."""
+    check_inside(bench.frame(blueprint).region, point)
+    probe, (image, _) = PatchProbe(detector), source_wires(blueprint)
+    law = detector.wires.get("null_model")
+    null_model = blueprint.steps[law.node] if law else None
+    settings = dict(null_model.parameters) if null_model else {}
+    wires = null_model.wires if null_model else {}
+    asked = {name: wires[name] for name in ("index", "neighbours") if name in wires}
+
+    def look(values: dict[Wire, Any]) -> Inspection:
+        x, y = point
+        list(values[probe.wire].crops([Region(y, x, y + 1, x + 1)], lambda *_: None))
+        known = settings | {name: values[wire] for name, wire in asked.items()}
+        neighbours = []
+        if isinstance(index := known.get("index"), Index):
+            neighbours = _neighbours(index, probe.evidence, known.get("neighbours") or NEIGHBOURS)
+        crops = [probe.evidence.region, *(neighbour.region for neighbour in neighbours)]
+        picture, grey_level = _glimpse(values[image], crops), values[image].frame.grey_level
+        return Inspection(detector, null_model, probe.evidence, neighbours, picture, grey_level)
+
+    return bench.probe(extended(blueprint, probe.step), [probe.wire, image, *asked.values()], look)
+
+
+def weights_of(distances: NDArray[Any]) -> NDArray[np.float64]:
+    """Sur's Eq. 16, summing to 1."""
+    distances = distances.astype(np.float64)
+    weights = np.exp(-((distances / max(np.median(distances), 1e-6)) ** 2))
+    return weights / weights.sum()
+
+
+def _neighbours(index: Index, evidence: Evidence, count: int) -> list[Neighbour]:
+    [found], [distances] = index.nearest(evidence.spectra, count)
+    patches = index.sample.patches
+    size, corners = patches.grid.size, patches.corners[found].tolist()
+    return [
+        Neighbour(Region(top, left, top + size, left + size), float(distance), float(weight))
+        for (top, left), distance, weight in zip(
+            corners, distances, weights_of(distances), strict=True
+        )
+    ]
+
+
+def _glimpse(image: Scan[Image], crops: list[Region]) -> Glimpse:
+    def placed(pixels: Image, tile: Tile) -> tuple[Region, Image]:
+        return tile.core, visible(pixels)
+
+    glimpse = Glimpse(image.frame.region, OVERVIEW_SIDE, crops=crops)
+    for region, pixels in image.map(placed):
+        glimpse.add(region, pixels)
+    return glimpse
+
+
+def _centre(patch: Region) -> dict[str, int]:
+    half = patch.shape[0] // 2
+    return {"x": patch.left + half, "y": patch.top + half}

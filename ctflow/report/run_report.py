@@ -1,0 +1,187 @@
+"""The report of a run: watches its jobs, then takes a second look for what they did not show."""
+
+import logging
+import os
+import shlex
+import subprocess
+import time
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from itertools import accumulate, islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..engine.batch import Batch
+from ..engine.job import Destination, Job
+from ..engine.resources import Resources
+from ..engine.tally import Count
+from ..errors import DataError, NodeError
+from ..graph.blueprint import Blueprint, Step, Wire
+from ..model.endpoints import PIPE
+from .describe import summary
+from .destination import check_destination, files_read_by, save
+from .embedding import as_text
+from .page import page
+from .places import Point
+from .previews import Preview, around, previews
+from .probe import Bench, into_nothing
+from .tones import heat
+from .watch import WatchedJob
+
+log = logging.getLogger("ctflow")
+
+SCENE_BYTES = 16_000_000  # which leaves 4 MB for the previews and the text
+PREVIEW_BYTES = 2_000_000
+SHOWN_INPUTS = 4
+LISTED_INPUTS = 200
+LONGEST_SETTING = 80  # characters
+LONGEST_MESSAGE = 500
+LONGEST_COMMAND = 100_000
+
+
+class Report:
+    """Run `jobs` in place of the jobs that it was given, then call `write`."""
+
+    def __init__(
+        self,
+        path: Path,
+        blueprint: Blueprint,
+        jobs: Mapping[Path, Job],
+        points: Sequence[Point],
+        arguments: Sequence[str],
+    ) -> None:
+        written = [p for job in jobs.values() for p in (job.paths | job.gathered).values()]
+        check_destination(path, [".html", ".htm"], [*jobs, *written, *files_read_by(blueprint)])
+        self._path, self._blueprint, self._points = path, blueprint, points
+        self._arguments, self._count, self._start = arguments, len(jobs), time.monotonic()
+        self._notes: list[str] = []
+        first = islice(jobs.items(), SHOWN_INPUTS)
+        self.jobs = {**jobs, **{file: self._watched(job) for file, job in first}}
+
+    def write(self, batch: Batch) -> None:
+        seconds = time.monotonic() - self._start
+        # With a tally of its own, the second look leaves the run's counts as they are.
+        resources = Resources(batch.resources.executor, batch.resources.tile)
+        benches = {
+            file: Bench(self.jobs[file].origin, resources, batch.store)
+            for file in islice((file for file in self.jobs if file in batch.outputs), SHOWN_INPUTS)
+        }
+        shown = {file: self._seen(file, bench) for file, bench in benches.items()}
+        first = next((file for file, job in shown.items() if job.focus), None)
+        wanted = {name for job in self.jobs.values() for name in job.destinations}
+        names = self._blueprint.behind(wanted)
+        steps = [step for step in self._blueprint.steps.values() if step.id in names]
+        crop, found = self._previews(shown[first], benches[first], steps) if first else (None, {})
+        self._note_stray_points([scene for job in shown.values() for scene in job.scenes])
+        counts = batch.resources.tally.counts
+        data = {
+            "graph": self._blueprint.name,
+            "doc": self._blueprint.doc,
+            "version": version("ctflow"),
+            "command": _command(self._arguments),
+            "folder": str(Path.cwd()),
+            "seconds": seconds,
+            "totals": {
+                "inputs": self._count,
+                "skipped": len(batch.skipped),
+                "failed": len(batch.failed),
+            },
+            "files": self._files(batch),
+            "scenes": [
+                scene | {"input": self._name(file)}
+                for file, job in shown.items()
+                for scene in job.scenes
+            ],
+            "crop": crop,
+            "nodes": [_node(step, counts.get(step.id, Count()), found) for step in steps],
+            "heat": heat(np.linspace(0, 1, 11)).tolist(),
+            "notes": self._notes,
+        }
+        for note in self._notes:
+            log.warning("%s: %s", self._path, note)
+        save(self._path, page(data))
+
+    def _watched(self, job: Job) -> WatchedJob:
+        room = SCENE_BYTES // min(self._count, SHOWN_INPUTS)
+        return WatchedJob(job, room, self._points, follow_clip=self._count == 1)
+
+    def _seen(self, file: Path, bench: Bench) -> WatchedJob:
+        """A job that was up to date, or ran on a cluster, has its first frame made again."""
+        job = self.jobs[file]
+        if isinstance(job, WatchedJob) and job.scenes:
+            return job
+        feeds = {name: job.blueprint.feed(name) for name in job.destinations}
+        nowhere = dict.fromkeys(feeds, Destination())
+        again = self._watched(Job(into_nothing(job.blueprint, feeds), job.origin, nowhere))
+        try:
+            bench.run(again)
+        except (DataError, NodeError) as fault:
+            self._notes.append(f"{file} cannot be shown: {fault}")
+        return again
+
+    def _previews(
+        self, job: WatchedJob, bench: Bench, steps: Sequence[Step]
+    ) -> tuple[dict[str, int] | None, dict[Wire, Preview]]:
+        file = job.origin.data
+        assert job.focus and isinstance(file, Path)
+        if file == PIPE or file.is_fifo():
+            self._notes.append("The nodes have no previews, since a pipe can be read only once.")
+            return None, {}
+        crop = around(job.focus)
+        try:
+            found = previews(bench, self._blueprint, [step.id for step in steps], crop)
+        except (DataError, NodeError) as fault:
+            self._notes.append(f"The nodes have no previews: {fault}")
+            return None, {}
+        sizes = accumulate(len(preview.get("picture", "")) for preview in found.values())
+        fitting = sum(size <= PREVIEW_BYTES for size in sizes)
+        return crop._asdict(), dict(islice(found.items(), fitting))
+
+    def _note_stray_points(self, scenes: Sequence[Mapping[str, Any]]) -> None:
+        for x, y in self._points if scenes else ():
+            if not any(x < scene["columns"] and y < scene["rows"] for scene in scenes):
+                self._notes.append(f"--report-at {x},{y} lies outside the picture.")
+
+    def _files(self, batch: Batch) -> list[dict[str, Any]]:
+        """Those that failed come first."""
+        listed = sorted(self.jobs, key=lambda file: file not in batch.failed)[:LISTED_INPUTS]
+        skipped = set(batch.skipped)
+        return [
+            {
+                "input": self._name(file),
+                "outputs": [str(path) for path in batch.outputs.get(file, {}).values()],
+                "skipped": file in skipped,
+                "fault": batch.failed.get(file, "")[:LONGEST_MESSAGE],
+            }
+            for file in listed
+        ]
+
+    def _name(self, file: Path) -> str:
+        if not self._blueprint.takes_input:
+            return self._blueprint.source.node.name
+        return "standard input" if file == PIPE else str(file)
+
+
+def _node(step: Step, count: Count, found: Mapping[Wire, Preview]) -> dict[str, Any]:
+    return vars(count) | {
+        "id": step.id,
+        "type": step.node.name,
+        "manner": step.node.manner,
+        "doc": summary(step.node.doc)[:LONGEST_MESSAGE],
+        "settings": [
+            f"{name}={as_text(value, LONGEST_SETTING)}"
+            for name, value in step.parameters.items()
+            if value is not None
+        ],
+        "feeds": list(dict.fromkeys(wire.node for wire in step.wires.values())),
+        "previews": [found[wire] for wire in step.outputs if wire in found],
+    }
+
+
+def _command(arguments: Sequence[str]) -> str:
+    """Quoted for this system's shell. One that is too long is left out, never cut off."""
+    quoted = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    command = quoted(["ctflow", *arguments])
+    return command if len(command) <= LONGEST_COMMAND else "# The command is too long to show."
