@@ -32,12 +32,11 @@ OURS: dict[str, tuple[str, dict[str, Any]]] = {
     "dual-domain": ("dual-domain", {}),
     "white-noise": ("white-noise", {}),
     "fast-filter": ("fast-filter", {}),
-    "levelings": ("levelings", {}),
-    "leveling-energy": ("leveling-energy", {}),
+    "levelings": ("levelings", {}),  # leveling-energy has the same cartoon
     "vese-osher": ("vese-osher", {}),
 }
 
-FIRST_SEED = 1000  # lower ones served to choose the graphs' constants
+FIRST_SEED = 1000  # lower ones served to choose the constants of decompose and flatten
 CROP = 256  # pixels: the side of the part of each scene on which a peer's settings are searched
 
 
