@@ -4,5 +4,5 @@ In: `containers` knows a file by its content, and `decoding` takes its `frames` 
 any `damage`. Each becomes a `picture`, whose `planes` are turned into RGB by their `coding`.
 
 Out: a `writer` settles the `track` for one of the `codecs`, and `encoding` fills `segments`.
-At the end `muxing` joins them with the input's sound, or `y4m` or `gif` writes them out.
+At the end `muxing` joins them, `carrying` the input's sound, or `y4m` or `gif` writes them out.
 """

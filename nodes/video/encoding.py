@@ -31,7 +31,7 @@ _UNDOING = {6: 8, 8: 6}
 """Every other orientation undoes itself."""
 
 _SMALLEST_SLICED = 16
-"""Pixels a side. FFV1 garbles a frame whose slices are narrower than its chroma blocks."""
+"""Pixels a side."""
 
 
 class Packet(NamedTuple):
@@ -90,7 +90,9 @@ def configure(encoder: "VideoCodecContext", track: Track) -> None:
 
 
 def _slices_fit(track: Track) -> bool:
-    return min(track.rows, track.columns) >= _SMALLEST_SLICED
+    """FFV1 loses samples where the edge of a slice cuts a wide block of chroma."""
+    wide_blocks = track.coding.layout in ("411", "410")
+    return min(track.rows, track.columns) >= _SMALLEST_SLICED and not wide_blocks
 
 
 class Encoder:

@@ -1,28 +1,32 @@
-"""Puts a file together from coded frames and the input's sound, subtitles, chapters and tags."""
+"""Puts a file together from coded frames and what is carried over from the input."""
 
 import heapq
-import io
 import math
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from ctflow import UsageError
-
+from .carrying import (
+    OF_THE_OLD_FILE,
+    OF_THE_OLD_FRAMES,
+    add_copy,
+    chapters_within,
+    copied_packets,
+    find_stretch,
+    is_copied,
+    open_source,
+    without,
+)
 from .codecs import CODECS
 from .containers import (
     AVI,
-    GIF,
     MKV,
     MOV,
     MP4,
     WEBM,
-    Y4M,
     Container,
-    container_of_content,
-    open_input,
     open_output,
     picture_stream,
 )
@@ -39,41 +43,6 @@ MILLISECOND = Fraction(1, 1000)
 _FINEST_MOVIE_SCALE = 10**7
 """Ticks a second."""
 
-_OF_THE_OLD_FILE = ("major_brand", "minor_version", "compatible_brands", "encoder", "vendor_id")
-_OF_THE_OLD_FRAMES = ("duration", "bps", "number_of_", "_statistics", "alpha_mode")
-
-
-class Stretch(NamedTuple):
-    """The part of the input's time that the output covers. None where nothing is cut away."""
-
-    start: Fraction | None
-    stop: Fraction | None
-
-    def holds(self, start: Fraction, stop: Fraction) -> bool:
-        begun = self.start is None or stop > self.start or start >= self.start
-        return begun and (self.stop is None or start < self.stop)
-
-
-def check_streams(source: Path, path: Path, settings: Settings) -> list[str]:
-    """What will be left out. Raises UsageError rather than lose sound that was expected."""
-    container, lost = settings.container, []
-    with _open_source(source) as file:
-        main = picture_stream(file)
-        for stream in file.streams:
-            if stream is main or stream.type == "data" or _is_copied(stream, settings):
-                continue
-            codec = stream.codec_context.codec.canonical_name if stream.codec_context else "unknown"
-            if stream.type != "audio":
-                lost.append(f"{stream.type} stream {stream.index} ({codec})")
-            elif settings.sound and container in (GIF, Y4M):
-                lost.append("sound")
-            elif settings.sound:
-                raise UsageError(
-                    f"{path}: {container.name} cannot hold the input's {codec} sound. "
-                    "Write .mkv, or set the output's sound=false."
-                )
-    return [f"the input's {' and '.join(dict.fromkeys(lost))} will be left out"] if lost else []
-
 
 def keeps_rate(times: list[tuple[int, int]], track: Track) -> bool:
     """Whether every frame is within a millisecond of where the nominal rate puts it."""
@@ -88,20 +57,20 @@ def write(
 ) -> None:
     container, times = settings.container, segments.times()
     with ExitStack() as files:
-        original = files.enter_context(_open_source(source)) if source else None
-        copied = [s for s in original.streams if _is_copied(s, settings)] if original else []
-        tags = _without(original.metadata, _OF_THE_OLD_FILE) if original else {}
+        original = files.enter_context(open_source(source)) if source else None
+        copied = [s for s in original.streams if is_copied(s, settings)] if original else []
+        tags = without(original.metadata, OF_THE_OLD_FILE) if original else {}
         options = _options(container, track, copied, tags)
         file = files.enter_context(open_output(path, container, options))
         file.metadata.update(tags)
         video = _add_video(file, track, container, times, original)
         queues = [_frames(video, track, segments)]
         if source and original:
-            stretch = _stretch(source, track, times)
-            file.set_chapters(_chapters(original, stretch))
-            copies = {stream.index: _add_copy(file, stream) for stream in copied}
+            stretch = find_stretch(source, track, times)
+            file.set_chapters(chapters_within(original, stretch))
+            copies = {stream.index: add_copy(file, stream) for stream in copied}
             if copies:
-                queues.append(_copied_packets(original, copies, stretch, container))
+                queues.append(copied_packets(original, copies, stretch, container))
         title = video.metadata.get("title")
         if mend_aspect := container in (MKV, WEBM) and track.look.aspect not in (None, 1):
             video.metadata["title"] = (title or "") + ROOM_FOR_ASPECT
@@ -110,30 +79,6 @@ def write(
             file.mux(packet)
     if mend_aspect and track.look.aspect:
         set_aspect(path, track.columns * track.look.aspect / track.rows)
-
-
-def _open_source(source: Path) -> "InputContainer":
-    if (container := container_of_content(source)) is None:
-        raise ValueError(f"{source} is gone, and its sound and tags are still needed")
-    return open_input(source, container)
-
-
-def _is_copied(stream: Any, settings: Settings) -> bool:
-    """Only writing a header shows for certain whether a container takes a stream."""
-    import av
-
-    kinds = ("subtitle", "attachment", "audio") if settings.sound else ("subtitle", "attachment")
-    if stream.type not in kinds or settings.container in (GIF, Y4M):
-        return False
-    if stream.type == "attachment":
-        return settings.container is MKV
-    try:
-        with open_output(io.BytesIO(), settings.container) as trial:
-            _add_copy(trial, stream)
-            trial.start_encoding()
-    except (ValueError, av.FFmpegError):
-        return False
-    return True
 
 
 def _options(
@@ -176,29 +121,10 @@ def _add_video(
     video.set_display_matrix(track.look.display_matrix)
     if original:
         stream = picture_stream(original)
-        stale = (*_OF_THE_OLD_FILE, *_OF_THE_OLD_FRAMES, *(("timecode",) if track.start else ()))
-        video.metadata.update(_without(stream.metadata, stale))
+        stale = (*OF_THE_OLD_FILE, *OF_THE_OLD_FRAMES, *(("timecode",) if track.start else ()))
+        video.metadata.update(without(stream.metadata, stale))
         video.disposition = stream.disposition.value
     return video
-
-
-def _add_copy(file: "OutputContainer", stream: Any) -> Any:
-    copy = file.add_stream_from_template(stream)
-    copy.metadata.update(_without(stream.metadata, _OF_THE_OLD_FRAMES))
-    copy.disposition = stream.disposition.value
-    if stream.type == "audio" and file.format.name != MKV.format:
-        _name_channels(copy.codec_context)
-    return copy
-
-
-def _name_channels(sound: Any) -> None:
-    """MP4 wants to know which channel is which, and AVI and MKV may give only their number."""
-    if usual := {"1 channels": "mono", "2 channels": "stereo"}.get(sound.layout.name):
-        sound.layout = usual
-
-
-def _without(tags: dict[str, str], stale: tuple[str, ...]) -> dict[str, str]:
-    return {name: text for name, text in tags.items() if not name.lower().startswith(stale)}
 
 
 def _frames(video: Any, track: Track, segments: Segments) -> Iterator[tuple[Fraction, Any]]:
@@ -214,59 +140,3 @@ def _frames(video: Any, track: Track, segments: Segments) -> Iterator[tuple[Frac
         packet.pts = packet.dts = last
         packet.duration = max(round(duration * track.time_base / tick), 1)
         yield last * tick, packet
-
-
-def _stretch(source: Path, track: Track, times: list[tuple[int, int]]) -> Stretch:
-    """Sound may outlast the last frame, and is cut only if the input has further frames."""
-    last, duration = (ticks * track.time_base for ticks in times[-1])
-    last += track.start
-    with _open_source(source) as file:
-        by_slot = file.format.name == AVI.format
-        for packet in _readable(file, [picture_stream(file)]):
-            ticks = packet.dts if by_slot else packet.pts
-            if not packet.is_discard and (ticks or 0) * packet.time_base > last:
-                return Stretch(track.start or None, last + duration)
-    return Stretch(track.start or None, None)
-
-
-def _readable(file: "InputContainer", streams: list[Any]) -> Iterator[Any]:
-    """The packets before any damage, which the source has reported."""
-    import av
-
-    with suppress(av.InvalidDataError):
-        yield from (p for p in file.demux(streams) if p.size and not p.is_corrupt)
-
-
-def _copied_packets(
-    original: "InputContainer", copies: dict[int, Any], stretch: Stretch, container: Container
-) -> Iterator[tuple[Fraction, Any]]:
-    latest: dict[int, int] = {}
-    for packet in _readable(original, [original.streams[index] for index in copies]):
-        index, tick, length = packet.stream.index, packet.time_base, packet.duration or 0
-        ticks = packet.pts
-        if ticks is None:  # Matroska gives no time to sound from before zero
-            ticks = latest.get(index, -length - 1) + 1
-        if not stretch.holds(ticks * tick, (ticks + length) * tick):
-            continue
-        ticks -= round((stretch.start or 0) / tick)
-        if packet.stream.type == "subtitle" and ticks < 0:
-            ticks, packet.duration = 0, length + ticks
-        if container is AVI and ticks < 0:
-            continue  # it would push all the sound later
-        if index in latest and packet.stream.type == "audio":
-            ticks = max(ticks, latest[index] + 1)
-        packet.pts = packet.dts = latest[index] = ticks
-        packet.stream = copies[index]
-        yield ticks * tick, packet
-
-
-def _chapters(original: "InputContainer", stretch: Stretch) -> list[Any]:
-    chapters = []
-    for chapter in original.chapters():
-        tick = chapter["time_base"] or MILLISECOND
-        start, end = chapter["start"] * tick, chapter["end"] * tick
-        if stretch.holds(start, end):
-            shift, end = stretch.start or 0, min(end, stretch.stop or end)
-            first, last = max(round((start - shift) / tick), 0), round((end - shift) / tick)
-            chapters.append({**chapter, "start": first, "end": last})
-    return chapters

@@ -22,6 +22,7 @@ from ..media.timing import USUAL_RATE, Moment
 from ..media.white import opaque
 from . import gif, muxing, y4m
 from .ahead import Behind
+from .carrying import check_streams
 from .coding import Planes
 from .containers import AVI, GIF, Y4M
 from .encoding import Encoder, planes_of_layer
@@ -95,7 +96,7 @@ class _FrameWriter(Writer):
             )
         if self._track is None:
             if track.from_file and isinstance(self._input, Path):
-                notes += muxing.check_streams(self._input, self._name, self._settings)
+                notes += check_streams(self._input, self._name, self._settings)
             self._open(track)
             self._track = track
         self._say(notes + self._conversion.notes)

@@ -67,7 +67,7 @@ def test_chroma_kernels_match_their_slow_twins(block):
     assert (back == plane).all()
 
 
-@pytest.mark.parametrize("size", [(32, 48), (33, 47), (1, 1), (3, 500)])
+@pytest.mark.parametrize("size", [(32, 48), (35, 38), (33, 47), (1, 1), (3, 500)])
 @pytest.mark.parametrize(
     "pixels",
     [

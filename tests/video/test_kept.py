@@ -139,6 +139,30 @@ def test_subtitles_chapters_and_tags_are_copied(film, probe, convert):
     assert after.stream_tags[3]["filename"] == "font.ttf"
 
 
+def test_the_subtitles_of_an_mp4_stay_and_go_to_mkv_as_text(clip, probe, convert):
+    with (
+        av.open(str(clip("bare.mp4", "libx264", frames=25))) as bare,
+        av.open("a.mp4", "w") as file,
+    ):
+        video = file.add_stream_from_template(bare.streams.video[0])
+        text = file.add_mux_stream("mov_text", time_base=Fraction(1, 1000))
+        file.start_encoding()
+        cue = av.Packet(b"\0\3One")
+        cue.stream, cue.time_base, cue.pts, cue.dts, cue.duration = (
+            text,
+            text.time_base,
+            200,
+            200,
+            300,
+        )
+        file.mux(cue)
+        for packet in filter(lambda packet: packet.size, bare.demux()):
+            packet.stream = video
+            file.mux(packet)
+    assert probe(convert("a.mp4", "b.mp4")).subtitles == probe("a.mp4").subtitles
+    assert probe(convert("a.mp4", "b.mkv")).subtitles == [(0.2, b"One")]
+
+
 def test_what_a_container_cannot_hold_is_named(film, probe, convert, caplog):
     after = probe(convert(film, "b.mp4"))
     assert (after.tags["title"], len(after.chapters)) == ("Café", 2)
