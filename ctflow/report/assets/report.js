@@ -69,8 +69,8 @@ async function showScenes() {
   const title = ({ input, frame }) => (frame === null ? input : `${input}, frame ${frame}`);
   fill("scene", ...run.scenes.map((scene) => new Option(title(scene))));
   byId("scene-choice").hidden = run.scenes.length === 1 && run.scenes[0].frame === null;
-  choice.oninput = () => showScene(viewer, run.scenes[choice.selectedIndex]);
-  await choice.oninput();
+  choice.onchange = () => showScene(viewer, run.scenes[choice.selectedIndex]);
+  await choice.onchange();
 }
 
 showHeader();

@@ -25,7 +25,7 @@ class Viewer {
   constructor() {
     this.steer(this.stage);
     this.connectWipe();
-    for (const id of ["left", "right", "gain"]) byId(id).oninput = () => this.draw();
+    byId("left").onchange = byId("right").onchange = byId("gain").oninput = () => this.draw();
     byId("zoom-in").onclick = () => this.zoomTo(2 ** (Math.floor(Math.log2(this.zoom)) + 1));
     byId("zoom-out").onclick = () => this.zoomTo(2 ** (Math.ceil(Math.log2(this.zoom)) - 1));
     byId("zoom-fit").onclick = () => this.fit();
