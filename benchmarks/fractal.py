@@ -16,6 +16,7 @@ Array = NDArray[Any]
 
 STEPS = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
 FORMS = ("global", "local", "non-local")
+CASES = [(64, "non-local"), (128, "non-local"), *((256, form) for form in FORMS)]
 REPEATS = 5
 
 
@@ -64,8 +65,8 @@ def mixture_row(side: int, form: str, repeats: int = REPEATS) -> list[str]:
     return [f"{side}", form, f"{np.min(scores, axis=0)[0]:.3f}", *means]
 
 
-def false_alarms(null_model: str, pictures: Iterable[Array], nfa: float = 1.0) -> float:
-    """The mean number of detections in a picture, at a bound of `nfa`."""
+def false_alarms(null_model: str, pictures: Iterable[Array], scale: float) -> float:
+    """The mean number of detections in a picture, at a bound of 1."""
     counts = []
 
     @ctflow.node("synthesizer.count", role=ctflow.Synthesizer)
@@ -76,7 +77,7 @@ def false_alarms(null_model: str, pictures: Iterable[Array], nfa: float = 1.0) -
     swaps = {
         "null_model.type": null_model,
         "detector.type": "detector.false_alarms",
-        "detector.nfa": nfa,
+        "scale": scale,
         "synthesizer.type": "synthesizer.count",
     }
     graph = ctflow.load("dual-domain", swaps)
@@ -89,15 +90,17 @@ def alarm_rows() -> Iterator[list[str]]:
     for hurst in 0.2, 0.5, 0.8:
         pictures = [128 + 30 * standard(surface(256, hurst, seed)) for seed in range(20)]
         models = "null_model.fractal", "null_model.white_noise"
-        yield [f"{hurst}", *(f"{false_alarms(model, pictures):.2f}" for model in models)]
+        for scale in 2, 4:
+            counts = [false_alarms(model, pictures, scale) for model in models]
+            yield [f"{hurst}", f"{scale}", *(f"{count:.2f}" for count in counts)]
 
 
 def main() -> None:
     print_table(["H", "error for the frame", "least R²", "error of the map"], hurst_rows())
     head = ["side", "form", "least correlation", "mean correlation", "error of H", "error of α"]
-    rows = (mixture_row(side, form) for side, form in product((128, 256), FORMS))
+    rows = (mixture_row(side, form) for side, form in CASES)
     print_table([*head, "by Eq. 51", "by Eq. 52", "by Eq. 35"], rows)
-    print_table(["H", "false alarms, fractal model", "white-noise model"], alarm_rows())
+    print_table(["H", "scale", "false alarms, fractal model", "white-noise model"], alarm_rows())
     print_speed({f"fractal-split, {f}": ctflow.load("fractal-split", {"form": f}) for f in FORMS})
 
 

@@ -18,7 +18,8 @@ nodes:
   trend:       {type: coarse.gaussian, in: {image: inverse}, with: {scale: 8.0}}
   spectra:     {type: spectra.detail, in: {image: inverse, cartoon: trend}, with: {size: $patch}}
   magnitudes:  {type: deblur.magnitudes, in: {spectra: spectra, degradation: degradation}}
-  synthesizer: {type: synthesizer.tapered, in: {image: inverse, coarse: trend, mask: magnitudes}}
+  detail:      {type: layer.difference, in: {image: inverse, minus: trend}}
+  synthesizer: {type: synthesizer.tapered, in: {image: detail, mask: magnitudes}}
   phases:
     type: phase.local
     in: {image: synthesizer.texture}

@@ -6,13 +6,14 @@ from ..kernels.arrays import Floats
 from ..kernels.blur import blur, gaussian_taps
 from ..kernels.compiled import kernel
 from .degradation import Degradation
+from .inverse import inverse_taps
 from .spread import convolve
 
 ROUNDS = 2
 STEPS = 6  # of diffusion in each round
 TIME_STEP = 0.2  # an explicit scheme is stable up to a quarter
 REACTION = 0.2  # the share of the unexplained picture that a round puts back
-EDGE = 0.2  # the slope that halves the flow, in deviations of the noise a pixel
+EDGE = 0.17  # the slope that halves the flow, in deviations of the inverted noise a pixel
 TENSOR_RADIUS = 3  # of a Gaussian of deviation 1
 
 
@@ -30,7 +31,8 @@ def diffusion(
     and the diffusion smooths along edges and threads but not across them.
     """
     spread, restored = degradation.spread, trend + texture
-    edge = EDGE * degradation.noise * frame.grey_level
+    inverted_noise = degradation.noise * np.linalg.norm(inverse_taps(degradation))
+    edge = EDGE * inverted_noise * frame.grey_level
     for _ in range(ROUNDS):
         tensor = diffusion_tensor(restored / np.float32(edge))
         unexplained = image - convolve(restored, spread)
@@ -48,10 +50,13 @@ def diffusion_tensor(image: Image) -> Floats:
     padded = np.pad(image, ((1, 1), (1, 1), (0, 0)), mode="edge")
     down = (padded[2:, 1:-1] - padded[:-2, 1:-1]) / 2
     across = (padded[1:-1, 2:] - padded[1:-1, :-2]) / 2
+    # Centred differences are blind to the finest threads, which the one-sided ones see.
+    bend_down = (padded[2:, 1:-1] + padded[:-2, 1:-1]) / 2 - image
+    bend_across = (padded[1:-1, 2:] + padded[1:-1, :-2]) / 2 - image
     taps = gaussian_taps(1, TENSOR_RADIUS)
     vertical, mixed, horizontal = (
         blur(product.mean(axis=2), taps)
-        for product in (down * down, down * across, across * across)
+        for product in (down**2 + bend_down**2, down * across, across**2 + bend_across**2)
     )
     corner = np.maximum(vertical * horizontal - mixed * mixed, 0)
     return np.stack([1 + horizontal, -mixed, 1 + vertical]) / (1 + vertical + horizontal + corner)

@@ -9,13 +9,13 @@ from ..kernels.periodograms import frequencies
 from .degradation import Degradation
 from .spread import convolve, response
 
-DETAIL = 30.0  # a strong texture has at frequency f the power of white noise of 30/f grey levels
+DETAIL = 60.0  # a strong texture has at frequency f the power of white noise of 60/f grey levels
 WIPED_OUT = 0.02  # a response below this is not inverted, however faint the noise
 TAIL = 1e-3  # the share of the filter's energy that the taper may touch
 CAUTIONS = (0.3, 0.1, 0.03)  # in place of WIPED_OUT, while the picture is continued
 COARSE = 0.1  # cycles a pixel; below it there is less caution, so that a border keeps its tone
-ROUNDS = 8  # with each caution
-MOMENTUM = 0.8
+ROUNDS = 14  # with each caution
+MOMENTUM = 0.87
 
 
 def radius_of(degradation: Degradation) -> int:

@@ -12,7 +12,8 @@ from .prior import LEAK, Prior, learn_prior
 
 SPARSITY = 2.2  # the soft threshold, in expected amplitudes; chance passes it in 1 bin of 125
 FAINTEST = 0.02  # a patch's least level, as a share of the frame's
-CUT_LEAK = 0.08  # of the mean power of a row of bins, where the window is cut at its peak
+CUT_LEAK = 0.03  # of the mean power of a row of bins, where the window is cut at its peak
+MOST_CONTRAST = 1.5
 BINS_PER_LOOK = 3  # neighbouring and mirrored bins repeat each other's evidence
 
 
@@ -32,6 +33,7 @@ def magnitudes(
 
     A patch follows the frame's strongest frequencies as far as they explain it better than a power
     law does. Where they do not, this is a Wiener filter with the patch's own strong bins let in.
+    The gains pass 1 where the inverse held a texture back.
     """
     energy, tested = spectra.window_energy[:, None, None], spectra.bins.tested
     power = spectra.power / energy
@@ -45,8 +47,19 @@ def magnitudes(
     own = sparse_magnitudes(power, 1 + signal) ** 2
     # What leaked belongs to other bins, and is neither boosted nor taken out.
     gain = (prior.boost * signal + own + leak / floor) / (1 + signal + own)
+    gain *= (lost_contrast(signal, floor * prior.boost**2 * tested) ** fit)[:, None, None]
     gain[:, ~tested] = 1
     return GradedMask(spectra.patches, signal + own > 1, spectra, NoiseLaw(floor * energy), gain)
+
+
+def lost_contrast(signal: Floats, unit: Floats) -> Floats:
+    """The factor that gives each patch its expected variance, of which Wiener's gain keeps a part.
+
+    It costs a little in squared error, and keeps a weave from looking washed out.
+    """
+    whole = signal * unit
+    kept = np.einsum("nij,nij->n", whole, signal / (1 + signal))
+    return np.sqrt(np.clip(whole.sum(axis=(1, 2)) / np.maximum(kept, 1e-30), 1, MOST_CONTRAST**2))
 
 
 def leakage(power: Floats, patches: Patches) -> Floats:

@@ -13,11 +13,12 @@ from .inverse import inverse_taps
 from .spread import response
 
 SAMPLE_PIXELS = 2**21
-LOOKS_PER_PATCH = 1.5  # independent spectra that overlapping windows get from one patch's area
+LOOKS_PER_PATCH = 2.0  # independent spectra that overlapping windows get from one patch's area
 MOST_LOOKS = 64  # more would trust an excess that a slightly wrong noise level explains
 MOST_BOOST = 4.0  # a frequency that needs more was wiped out
 WHOLE = 0.99  # of a window's energy
 LEAK = 0.01  # of the mean power: what the window spills into any bin
+POOLED_LOOKS = 10  # independent bins in one pooled bin
 EXPONENTS = np.arange(1, 4.1, 0.25)
 DEPARTURES = np.linspace(-6, 9, 61)  # from the power law, in natural logarithms
 FREEDOM = 5  # of Student's law for a departure, whose heavy tail lets a weave's peaks through
@@ -46,7 +47,9 @@ def learn_prior(spectra: Scan[Spectra], degradation: Degradation) -> Prior:
     shapes = passed / floor * frequency ** -EXPONENTS[:, None, None]
     plain = _likeliest(mean / floor, shapes, sample.bins.tested)
     looks = min(LOOKS_PER_PATCH * spectra.frame.region.area / size**2, MOST_LOOKS)
-    textured = global_magnitudes(mean / floor, plain, looks)
+    # Broad lobes first, for which neighbouring bins add their evidence, and then sharp peaks.
+    lobes = global_magnitudes(_pooled(mean / floor), _pooled(plain), looks * POOLED_LOOKS)
+    textured = global_magnitudes(mean / floor, plain * lobes / _pooled(plain), looks)
     parts = noise, boost, plain * floor, textured * floor
     return Prior(*(np.asarray(part, np.float32) for part in parts))
 
@@ -58,11 +61,21 @@ def global_magnitudes(mean: Floats, plain: Floats, looks: float) -> Floats:
     the best score (Eq. 23), which needs a K for each texture and throws the rest away.
     """
     departures = DEPARTURES[:, None, None]
-    total = 1 + plain * np.exp(departures)
+    signals = plain * np.exp(departures)
+    total = 1 + signals
     belief = -looks * (np.log(total) + mean / total)
     belief -= (FREEDOM + 1) / 2 * np.log1p(departures**2 / FREEDOM)
     weights = np.exp(belief - belief.max(axis=0))
-    return weights.sum(axis=0) / np.sum(weights / total, axis=0) - 1
+    return np.sum(weights * signals / total, axis=0) / np.sum(weights / total, axis=0)
+
+
+def _pooled(half: Floats) -> Floats:
+    """Each bin of a half spectrum averaged with its neighbours, within about a bin and a half."""
+    size = len(half)
+    lags = np.fft.fftfreq(size)
+    taper = np.cos(np.pi * lags) ** 8
+    pooled = np.fft.rfft2(np.fft.irfft2(half, (size, size)) * np.outer(taper, taper)).real
+    return np.maximum(pooled, max(1e-9 * pooled.max(), 1e-9))
 
 
 def _likeliest(mean: Floats, shapes: Floats, tested: np.ndarray) -> Floats:
