@@ -5,7 +5,9 @@ import numpy as np
 from ..kernels.arrays import Flags, Floats
 from .plane import TINY, Plane, radius, spread
 
-BLACK, WHITE = 1.5, 253.5  # grey levels; pixels beyond these are taken as clipped
+# Grey levels beyond which a pixel is taken as clipped. White parts 253 from 254 in 8 bits, and also
+# where these are shifted up into 12 or 16 bits, in which 254 reads as 253.01 or more.
+BLACK, WHITE = 2.5, 253.008
 NEAR_SCALE, FAR_SCALE = 0.6, 2.0  # pixels from which a clipped one is filled
 FAR_WEIGHT = 0.01  # the far pixels count only where no near one is left
 MARGIN = radius(FAR_SCALE)

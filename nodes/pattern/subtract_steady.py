@@ -1,5 +1,7 @@
+import math
 from collections.abc import Sequence
 
+import cv2
 import numpy as np
 
 from ctflow import Image, Tile, node
@@ -18,6 +20,7 @@ NEARLY_ALL = 0.9
 DOUBT = 0.05  # of a decisive count, from even to sure
 EDGE_SCALE = 5  # pixels; within about twice this of the waves' end, each pixel speaks for itself
 SURE = 0.95
+BLANK_REACH = 4  # half periods from a wide blank to the tips of its corners
 
 
 def plane_waves(waves: Sequence[Wave], plane: Plane) -> Floats:
@@ -64,7 +67,24 @@ def presence(plane: Plane, layer: Floats, steady: Steady) -> Floats:
     return ramp(inside + nearness * votes, 1 - SURE, SURE)
 
 
+def _blank_radius(steady: Steady) -> int:
+    return math.ceil(steady.waves[0].period / 2)
+
+
+def _without_blanks(plane: Plane, steady: Steady) -> Plane:
+    """Take zeros for gaps where they are wider than a period, as in an undeclared frame."""
+    zeros = (plane.pixels == 0).view(np.uint8)
+    if not zeros.any():
+        return plane
+    reach = _blank_radius(steady)
+    cores = cv2.erode(zeros, np.ones((2 * reach + 1,) * 2, np.uint8))
+    near = cv2.dilate(cores, np.ones((2 * BLANK_REACH * reach + 1,) * 2, np.uint8))
+    return Plane(plane.pixels, plane.origin, plane.weights * (near & zeros == 0))
+
+
 def steady_layer(plane: Plane, groups: Sequence[Steady]) -> Floats:
+    if partial := [steady for steady in groups if not steady.everywhere]:
+        plane = _without_blanks(plane, partial[0])
     total = np.zeros_like(plane.pixels)
     for steady in groups:
         layer = plane_waves(steady.waves, plane)
@@ -75,14 +95,17 @@ def steady_layer(plane: Plane, groups: Sequence[Steady]) -> Floats:
         if not steady.everywhere:
             layer *= presence(plane.minus(total), layer, steady)
         total += layer
-    return total
+    return plane.masked(total)
 
 
 def _margin(channel: Channel) -> int:
     counting = CELL * (2 + radius(NEAR_SCALE) + radius(FAR_SCALE)) + radius(EDGE_SCALE)
     partial = [steady for steady in channel.steady if not steady.everywhere]
     filling = clipping.MARGIN * any(steady.clipped for steady in channel.steady)
-    return filling + sum(counting + sum(map(radius, _scales(steady))) for steady in partial)
+    blanks = (1 + BLANK_REACH) * _blank_radius(partial[0]) if partial else 0
+    return (
+        filling + blanks + sum(counting + sum(map(radius, _scales(steady))) for steady in partial)
+    )
 
 
 @node("pattern.subtract_steady", margin=lambda pattern: pattern.widest(_margin), keep=False)

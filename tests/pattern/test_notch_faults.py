@@ -67,6 +67,14 @@ def test_banding_goes_from_a_slanted_frame_that_stays(period, gap):
     assert rms((result - PHOTOGRAPH)[inside]) <= 1
 
 
+def test_banding_goes_from_a_black_frame_that_is_not_declared():
+    inside = (abs(X - 192 + 0.25 * (Y - 160)) < 140) & (abs(Y - 160 - 0.25 * (X - 192)) < 110)
+    picture = np.round((PHOTOGRAPH + stripes(*SHAPE, 10, np.pi / 2, 8)) * inside)
+    result = cartoon(picture.astype(np.uint8))
+    assert not result[~inside].any()
+    assert rms((result - PHOTOGRAPH)[inside]) <= 1
+
+
 @pytest.mark.parametrize("drift", [0, 1.2])
 def test_copies_at_every_depth_agree(drift):
     weave = 10 * np.cos(X + drift * np.sin(Y / 50)) + 8 * np.cos(0.8 * Y + drift * np.sin(X / 60))

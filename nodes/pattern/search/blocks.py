@@ -121,7 +121,7 @@ class Detail:
         return replace(wave, phasor=phasor, amplitude=abs(phasor))
 
     def polished(self, wave: Wave) -> Wave:
-        """Fit a subtracted wave again, now that its mirror image no longer leaks into the blocks."""
+        """Fit a subtracted wave again, now that its mirror image no longer leaks in."""
         rest = self.blocks(wave)
         taken = wave.phasor * detail_gain(wave.frequency, self._scale)
         whole = replace(rest, phasors=rest.phasors + taken)

@@ -21,14 +21,14 @@ MOST_MISFIT = 6
 MOST_MISFIT_ON_A_PART = 3.5  # stricter, because the blocks were chosen to fit
 
 # Standard errors that a steady wave's phasor must have.
-CLEAR_SIGNIFICANCE, FAINT_SIGNIFICANCE, SIGNIFICANCE_ON_A_PART = 5, 10, 20
+CLEAR_SIGNIFICANCE, FAINT_SIGNIFICANCE, SIGNIFICANCE_ON_A_PART = 5, 10, 18
 
 EXACT = 200  # standard errors, beyond which a fit errs more by its bias than by noise
 
 PRESENT, ABSENT = 0.75, 0.25  # a block's phasor over the wave's
 STRONG_QUANTILE = 0.9  # of the blocks, for the first guess at a partial wave's amplitude
 MOST_GAIN = 1.5  # of that guess over the peak's amplitude; edges make stronger blocks
-SURE = 36  # squared standard errors that tell a bare block from one that has the wave
+SURE = 20  # squared standard errors that tell a bare block from one that has the wave
 LEAST_BARE, LEAST_COVERED = 0.03, 0.08  # shares of the blocks
 MOST_FADING = 0.6  # blocks that are neither bare nor covered, for each that is covered
 MOST_PARTS = 2  # each widens the margin
