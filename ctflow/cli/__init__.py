@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import logging
 import os
 import signal
@@ -67,6 +68,8 @@ def _spare_the_collector() -> None:
 
 def main() -> None:
     _spare_the_collector()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # help and names may hold more than its code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     log = logging.getLogger("ctflow")
     log.addHandler(Messages())
     log.setLevel(logging.INFO)

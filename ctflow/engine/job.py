@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from ..cache.compiled import refresh_compiled
 from ..cache.keys import Keys
 from ..errors import CutShortError, DataError, UsageError, suggest
 from ..files import check_writable, staged, writing
-from ..graph.blueprint import Blueprint, Step
+from ..graph.blueprint import Blueprint, Step, absolute
 from ..model.endpoints import Gatherer, Layer, Origin, Picture, Writer
 from ..model.ports import Kind
 from .executors import serial_libraries
@@ -61,16 +61,8 @@ class Job:
 
     def portable(self) -> "Job":
         """The same job for a process with another working folder."""
-
-        def absolute(fields: Mapping[str, Any]) -> dict[str, Any]:
-            return {k: v.absolute() if isinstance(v, Path) else v for k, v in fields.items()}
-
-        steps = self.blueprint.steps.items()
-        moved = {name: replace(step, parameters=absolute(step.parameters)) for name, step in steps}
         places = {name: Destination(**absolute(vars(d))) for name, d in self.destinations.items()}
-        return Job(
-            replace(self.blueprint, steps=moved), Origin(**absolute(vars(self.origin))), places
-        )
+        return Job(self.blueprint.portable(), Origin(**absolute(vars(self.origin))), places)
 
     def frames(self, resources: Resources, keys: Keys | None) -> Iterator[dict[str, Any]]:
         """Each frame's results. The files appear, all together, after the last."""
@@ -88,7 +80,8 @@ class Job:
                 start = take_up(writers, keys or Keys(self.blueprint, self.origin, None))
             pictures = cleanup.enter_context(closing(self._pictures(resources.tally)))
             frames = in_context(self.blueprint, pictures, start)
-            reel = Reel(self.blueprint, wanted, resources, keys)
+            blueprint = self.blueprint.portable() if resources.cluster else self.blueprint
+            reel = Reel(blueprint, wanted, resources, keys)
             written, broken = start, None
             try:
                 for done in cleanup.enter_context(closing(reel.play(frames))):

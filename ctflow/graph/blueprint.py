@@ -1,8 +1,9 @@
 """A graph that has passed every check."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -48,6 +49,12 @@ class Step:
 
     def __str__(self) -> str:
         return f"node '{self.id}' ({self.node.name})"
+
+
+def absolute(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        k: value.absolute() if isinstance(value, Path) else value for k, value in values.items()
+    }
 
 
 def dag_of(steps: Mapping[str, Step]) -> "nx.DiGraph[str]":
@@ -100,6 +107,11 @@ class Blueprint:
     @property
     def source(self) -> Step:
         return next(step for step in self.steps.values() if step.node.access is Access.SOURCE)
+
+    def portable(self) -> "Blueprint":
+        """The same graph for a process with another working folder."""
+        steps = {n: replace(s, parameters=absolute(s.parameters)) for n, s in self.steps.items()}
+        return replace(self, steps=steps)
 
     def port(self, wire: Wire) -> Port:
         return self.steps[wire.node].node.outputs[wire.port]

@@ -115,8 +115,10 @@ class _Use:
     def _known(self, items: Mapping[str, Item], what: str, names: list[str]) -> dict[str, Item]:
         """The items that the node has a use for. Parameters can be wired as well as set."""
         known = {*names, *self.node.parameters}
+        # A wire of the role may wait, unused, for a node that is swapped in.
+        spare = self.node.role.inputs if self.node.role and what == "input" else ()
         for name, item in items.items():
-            if name not in known and name not in self.entry.inherited:
+            if name not in (*known, *spare, *self.entry.inherited):
                 mend = "Put it under `in`." if name in self.node.inputs else suggest(name, names)
                 raise item.fault(f"{self.title} has no {what} '{name}'. {mend}")
         return {name: item for name, item in items.items() if name in known}

@@ -58,6 +58,8 @@ def read_value(text: str, place: str) -> Item:
 
 @lru_cache(maxsize=64)
 def _parse_file(text: str, path: Path) -> Item:
+    # Text copied from a web page is laid out with no-break spaces, which YAML takes for letters.
+    text = re.sub(r"(?m)(?:^|(?<=[:,]))[ \xa0]+", lambda blanks: " " * len(blanks[0]), text)
     return _Parser(text, str(path), path.parent, numbered=True).document()
 
 

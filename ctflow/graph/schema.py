@@ -37,7 +37,8 @@ def graph_schema() -> Schema:
 
 def _of_type(node: Node) -> Schema:
     wires = {name: _WIRE | {"title": str(port)} for name, port in node.inputs.items()}
-    wires |= dict.fromkeys(node.parameters, _WIRE)
+    others = [*node.parameters, *(node.role.inputs if node.role else ())]
+    wires = dict.fromkeys(others, _WIRE) | wires
     settings = {name: _setting(parameter) for name, parameter in node.parameters.items()}
     return {
         "if": {"properties": {"type": {"const": node.name}}, "required": ["type"]},

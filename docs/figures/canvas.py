@@ -18,7 +18,7 @@ def main() -> None:
     weave = 10 * (warp + weft) + 5 * warp * weft
     woven = np.round(28 + 0.78 * data.astronaut() + weave[..., None]).astype(np.uint8)
     Image.fromarray(woven).save(EXAMPLE, optimize=True)
-    split, crop = ctflow.run("dual-domain", woven), np.s_[20:320, 80:380]
+    split, crop = ctflow.run("remove-pattern", woven), np.s_[20:320, 80:380]
     panels = {
         "before": woven[crop],
         "cartoon": split["cartoon"][crop],

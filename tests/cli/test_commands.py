@@ -19,6 +19,11 @@ def test_show_a_node(command):
     assert "Eq. 21" in shown
 
 
+def test_help_that_the_terminal_cannot_encode(command, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    assert "epsilon: \\u03b5" in command("show", "detector.bonferroni").stdout
+
+
 def test_show_a_graph_as_it_is_set(command):
     assert "scale=3.0" in command("show", "dual-domain", "--set", "scale=3").stdout
 

@@ -52,6 +52,22 @@ def test_tiles_give_the_threads_result(command, address, index):
     )
 
 
+def test_a_clips_frames_give_the_threads_result(command, address):
+    np.save("clip.npy", np.stack([np.roll(scene(colour=True), n, axis=1) for n in range(7)]))
+    mask = save("mask.png", scene())
+    settings = "--set", "hold=3", "--set", f"mask={mask}"
+    command("run", "video", "clip.npy", *EXACT, *settings, "--dask", address)
+    expected = ctflow.run("video", "clip.npy", {"hold": 3, "mask": mask})["texture"]
+    assert rms(expected) > 1
+    assert rms(np.load("t.npy"), expected) < 0.01
+
+
+def test_a_mask_reaches_the_tiles(command, address):
+    picture, mask = save("a.png", scene()), save("mask.png", scene())
+    command("run", "flatten", picture, *EXACT, "--set", f"mask={mask}", "--dask", address)
+    assert rms(np.load("t.npy"), ctflow.run("flatten", picture, {"mask": mask})["texture"]) < 0.01
+
+
 def test_files_go_to_the_workers_and_a_bad_one_is_named(command, address, write):
     inputs = [save("a.png"), write("bad.png", "nothing"), save("c.png", scene(30, 40))]
     done = command("run", "fast-filter", *inputs, "-o", "out/", "--dask", address, "--json", code=1)

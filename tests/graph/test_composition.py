@@ -15,6 +15,11 @@ def test_a_swap_drops_the_wires_and_nodes_that_it_has_no_use_for():
     )
 
 
+def test_a_wire_of_the_role_may_wait_for_a_swap(write):
+    write("g.yaml", "extends: white-noise\nnodes: {null_model: {in: {index: index}}}")
+    assert "index" not in ctflow.load("g.yaml").dag
+
+
 def test_a_swap_back_finds_the_wires_again():
     assert "index" in ctflow.load("white-noise", {"null_model.type": "null_model.non_local"}).dag
 

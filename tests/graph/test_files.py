@@ -28,6 +28,11 @@ def test_however_it_was_saved(encoding, ending):
     assert nodes["detector"]["parameters"] == {"epsilon": 0.001}
 
 
+def test_no_break_spaces_from_a_web_page(write):
+    nodes = ctflow.load(write("g.yaml", GRAPH.replace(" ", "\xa0"))).dag.nodes
+    assert nodes["coarse"]["parameters"] == {"scale": 3}
+
+
 def test_scalars_are_yaml_1_2(write):
     text = "[1e-3, no, on, 010, 0x10, 1_000, 1:30, 2020-01-01, true, ~, '5', .5]"
     expected = [0.001, "no", "on", 10, 16, "1_000", "1:30", "2020-01-01", True, None, "5", 0.5]
