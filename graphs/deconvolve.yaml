@@ -19,12 +19,13 @@ nodes:
   spectra:     {type: spectra.detail, in: {image: inverse, cartoon: trend}, with: {size: $patch}}
   magnitudes:  {type: deblur.magnitudes, in: {spectra: spectra, degradation: degradation}}
   detail:      {type: layer.difference, in: {image: inverse, minus: trend}}
-  synthesizer: {type: synthesizer.tapered, in: {image: detail, mask: magnitudes}}
+  synthesizer: {type: synthesizer.tapered, in: {image: detail, mask: magnitudes.signal}}
+  weave:       {type: synthesizer.tapered, in: {image: detail, mask: magnitudes.weave}}
   phases:
     type: phase.local
     in: {image: synthesizer.texture}
     with: {size: 32, count: null, phase: $phase}
   diffusion:
     type: deblur.diffusion
-    in: {image: source, trend: trend, texture: phases, degradation: degradation}
+    in: {image: source, trend: trend, texture: phases, weave: weave.texture, degradation: degradation}
   restored: {type: sink.file, in: {image: diffusion}}

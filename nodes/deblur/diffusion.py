@@ -23,12 +23,18 @@ def reach(degradation: Degradation) -> int:
 
 @node("deblur.diffusion", margin=reach)
 def diffusion(
-    image: Image, trend: Image, texture: Signed, degradation: Degradation, frame: Frame
+    image: Image,
+    trend: Image,
+    texture: Signed,
+    weave: Signed,
+    degradation: Degradation,
+    frame: Frame,
 ) -> Image:
     """Deblur further by reaction and anisotropic diffusion (Algorithm 1, step 6).
 
     It starts from `trend` plus `texture`. The reaction brings its blurred copy nearer to `image`,
-    and the diffusion smooths along edges and threads but not across them.
+    and the diffusion smooths along edges and threads but not across them. It passes over
+    `weave`, the part of the texture that is known to be no noise however faint it is.
     """
     spread, restored = degradation.spread, trend + texture
     inverted_noise = degradation.noise * np.linalg.norm(inverse_taps(degradation))
@@ -37,8 +43,8 @@ def diffusion(
         tensor = diffusion_tensor(restored / np.float32(edge))
         unexplained = image - convolve(restored, spread)
         restored += np.float32(REACTION) * convolve(unexplained, spread[::-1, ::-1])
-        planes = np.moveaxis(restored, 2, 0)
-        restored = np.dstack([diffuse(plane, tensor) for plane in planes])
+        planes = np.moveaxis(restored - weave, 2, 0)
+        restored = weave + np.dstack([diffuse(plane, tensor) for plane in planes])
     return restored
 
 

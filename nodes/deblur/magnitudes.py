@@ -1,5 +1,5 @@
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -25,10 +25,16 @@ class NoiseLaw(Law):
         return self.power * np.asarray(-np.log(probability), np.float32)
 
 
+class Masks(NamedTuple):
+    signal: Mask
+    weave: Mask
+    """The part of the signal that lies in the frame's sharp peaks."""
+
+
 @node("deblur.magnitudes")
 def magnitudes(
     spectra: Spectra, degradation: Degradation, prior: Annotated[Prior, Survey(learn_prior)]
-) -> Mask:
+) -> Masks:
     """Say how much of each bin of the inverted picture is signal (Algorithm 1, steps 2 and 3).
 
     A patch follows the frame's strongest frequencies as far as they explain it better than a power
@@ -49,7 +55,8 @@ def magnitudes(
     gain = (prior.boost * signal + own + leak / floor) / (1 + signal + own)
     gain *= (lost_contrast(signal, floor * prior.boost**2 * tested) ** fit)[:, None, None]
     gain[:, ~tested] = 1
-    return GradedMask(spectra.patches, signal + own > 1, spectra, NoiseLaw(floor * energy), gain)
+    law, weave = NoiseLaw(floor * energy), gain * prior.peaks * tested
+    return Masks(*(GradedMask(spectra.patches, g > 0.5, spectra, law, g) for g in (gain, weave)))
 
 
 def lost_contrast(signal: Floats, unit: Floats) -> Floats:

@@ -19,6 +19,7 @@ MOST_BOOST = 4.0  # a frequency that needs more was wiped out
 WHOLE = 0.99  # of a window's energy
 LEAK = 0.01  # of the mean power: what the window spills into any bin
 POOLED_LOOKS = 10  # independent bins in one pooled bin
+PEAKED = 1.5  # times the geometric mean of the bins around
 EXPONENTS = np.arange(1, 4.1, 0.25)
 DEPARTURES = np.linspace(-6, 9, 61)  # from the power law, in natural logarithms
 FREEDOM = 5  # of Student's law for a departure, whose heavy tail lets a weave's peaks through
@@ -33,6 +34,8 @@ class Prior:
     """The power law that fits the frame. With it alone the filter is a plain Wiener filter."""
     textured: Floats
     """The frame's own magnitudes, in which the globally strongest frequencies stand out."""
+    peaks: Floats
+    """The share of each bin of `textured` that stands above the bins around it: a weave's."""
 
 
 def learn_prior(spectra: Scan[Spectra], degradation: Degradation) -> Prior:
@@ -50,7 +53,9 @@ def learn_prior(spectra: Scan[Spectra], degradation: Degradation) -> Prior:
     # Broad lobes first, for which neighbouring bins add their evidence, and then sharp peaks.
     lobes = global_magnitudes(_pooled(mean / floor), _pooled(plain), looks * POOLED_LOOKS)
     textured = global_magnitudes(mean / floor, plain * lobes / _pooled(plain), looks)
-    parts = noise, boost, plain * floor, textured * floor
+    around = np.expm1(_pooled(np.log1p(textured)))
+    peaks = np.maximum(1 - PEAKED * (around + 1) / (textured + 1), 0)
+    parts = noise, boost, plain * floor, textured * floor, peaks
     return Prior(*(np.asarray(part, np.float32) for part in parts))
 
 
