@@ -27,7 +27,7 @@ from .measure import Timer, cost_of_ctflow, in_turn, machine, print_table, ratio
 
 ONE_THREAD = "--cpu" in sys.argv
 WORKERS = 1 if ONE_THREAD else None
-STRENGTHS = np.arange(0.4, 1.45, 0.1)  # OpenCV's h, over σ
+STRENGTHS = np.arange(0.2, 1.65, 0.1)  # OpenCV's h, over σ
 
 
 def timer(work: Callable[[], object]) -> Timer:
@@ -119,7 +119,7 @@ def best_of_opencv(noisy: Array, clean: Array, sigma: float) -> float:
 
     def climb(in_lab: bool) -> float:
         known: dict[int, float] = {}
-        best = 1 if in_lab else 5
+        best = 3 if in_lab else 7
         while fresh := {best - 1, best, best + 1} & set(range(len(STRENGTHS))) - set(known):
             known |= {i: psnr(opencv(noisy, STRENGTHS[i] * sigma, in_lab), clean) for i in fresh}
             best = max(known, key=known.__getitem__)

@@ -51,7 +51,7 @@ def average_alike(padded: Image, size: int, radius: int, limits: Floats, curve: 
         flat, shifts = planes.reshape(channels, -1), offsets @ np.array([width, 1])
         first = radius * (width + 1)
         weights, totals = _weigh(flat, width, first, rows, shifts, limits, curve, taps)
-        shares = WHOLE // totals
+        shares = np.divide(WHOLE, totals, dtype=np.float32)
         sums = _spread(flat, width, first, rows, shifts, weights, shares, taps)
         result[block.slices] += np.moveaxis(sums[:, :, :columns], 0, 2) / (WHOLE * size**2)
     return result
@@ -140,7 +140,7 @@ def _spread(
     rows: int,
     shifts: Integers,
     weights: Bytes,
-    shares: Counts,
+    shares: Floats,
     taps: tuple[int, ...],
 ) -> Floats:
     """For each pixel of the block, the sum of the changes that the patches over it ask for."""
@@ -158,7 +158,7 @@ def _spread(
             patch, slot = first + y * width, y % size
             pair = patch + min(shift, 0)
             for x in range(width):
-                entering = np.int32(weights[k, at(pair + x)] * shares[at(patch + x)])
+                entering = np.int32(np.float32(weights[k, at(pair + x)]) * shares[at(patch + x)])
                 columns[x] += entering - recent[slot, x]
                 recent[slot, x] = entering
             if y < size - 1:

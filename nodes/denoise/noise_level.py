@@ -15,8 +15,9 @@ CROPS_PER_SIDE = 8
 PATCH = 6
 MOST_PATCHES = 30_000
 LEAST_PATCHES = 4 * PATCH**2  # with fewer, the eigenvalues say more of the sample than of the noise
-QUIET = 2.0  # times the noise's variance, which noise alone passes in one patch of 2,500
+QUIET = 2.0  # times the noise's variance, which noise alone passes in about one patch of 1,000
 MOST_CLIPPED = 5  # samples of a patch
+TEXTURE_DIRECTIONS = 4
 ROUNDS = 2
 
 
@@ -40,23 +41,27 @@ def deviation_in(patches: Floats) -> float:
     """From rows of patches with zero mean. Busy ones are left out, as texture passes for noise."""
     if len(patches) < LEAST_PATCHES:
         return 0.0
-    variances = np.einsum("ij,ij->i", patches, patches) / (patches.shape[1] - 1)
-    variance = _noise_floor(patches)
+    variance, directions = _noise_floor(patches)
     for _ in range(ROUNDS):
-        quiet = variances < QUIET * variance
+        # A strong, regular texture fills a few directions, and makes no patch busy.
+        rest = patches @ directions[:, :-TEXTURE_DIRECTIONS]
+        quiet = np.einsum("ij,ij->i", rest, rest) < QUIET * variance * rest.shape[1]
         if quiet.sum() < max(LEAST_PATCHES, len(patches) // 10):
             break
-        variance = _noise_floor(patches[quiet])
+        variance, directions = _noise_floor(patches[quiet])
     return float(np.sqrt(variance))
 
 
-def _noise_floor(patches: Floats) -> float:
-    """The mean of the smallest eigenvalues, as many as lie evenly about it (Chen et al., 2015)."""
-    covariance = (patches.T @ patches).astype(float) / len(patches)
-    values = np.linalg.eigvalsh(covariance)[1:]  # the first is that of the means, which are gone
+def _noise_floor(patches: Floats) -> tuple[float, Floats]:
+    """The noise's variance, and the principal directions as columns, the weakest first.
+
+    It is the mean of the smallest eigenvalues, as many as lie evenly about it (Chen et al., 2015).
+    """
+    values, directions = np.linalg.eigh((patches.T @ patches).astype(float) / len(patches))
+    values = values[1:]  # the first is that of the means, which are gone
     while len(values) > 2 and values.mean() > np.median(values):
         values = values[:-1]
-    return max(float(values.mean()), 0.0)
+    return max(float(values.mean()), 0.0), directions[:, 1:].astype(np.float32)
 
 
 def _crops(frame: Frame) -> list[Region]:

@@ -3,6 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 from pictures import load, noise, rms, shapes, stripes
+from scipy.ndimage import uniform_filter
 
 import ctflow
 from ctflow_nodes.denoise.averaging import half_of_offsets
@@ -44,6 +45,12 @@ def test_the_kernel_is_algorithm_4_1(channels, columns):
     assert rms(denoise(picture, **settings), slow_nl_means(picture, 5, 2, within_limit)) < 0.005
     classic = denoise(picture, weights="exponential", **settings)
     assert rms(classic, slow_nl_means(picture, 5, 2, exponential)) < 0.05
+
+
+def test_when_all_are_alike_the_result_is_the_window_mean():
+    picture = noise((50, 50), 10)
+    mean = uniform_filter(picture, 41, mode="mirror")
+    assert rms(denoise(picture, sigma=1000, radius=20, patch=5), mean) < 0.01
 
 
 def test_the_threshold_turns_down_its_share_of_pure_noise():
