@@ -55,6 +55,12 @@ def test_a_disc_gets_no_ring(radius, amplitude):
     assert np.abs(cartoon(disc + stripes(*SHAPE, 7, 0.4, amplitude)) - disc).max() <= 1
 
 
+@pytest.mark.parametrize("period", [17, 18.9, 19.2, 21, 23])
+def test_stripes_nearly_long_enough_for_the_overview_are_one_wave(period):
+    disc = np.where(np.hypot(Y - 160, X - 190) < 90, 190.0, 70.0)
+    assert np.abs(cartoon(np.round(disc + stripes(*SHAPE, period, 0))) - disc).max() <= 1
+
+
 @pytest.mark.parametrize("period", [2, 6, 16, 45])
 @pytest.mark.parametrize("gap", [np.nan, -9999])
 def test_banding_goes_from_a_slanted_frame_that_stays(period, gap):

@@ -17,9 +17,10 @@ from ..plane import TINY, spread, unit_wave
 from .overview import Overview
 from .peaks import VISIBLE
 
-LEAST_PERIOD = 5.5  # samples; halving has weakened shorter waves too much
+LEAST_PERIOD = 5.5  # samples; the patches measure shorter waves better
+LEAST_SEARCHED = 2.5  # samples; if left in the slopes, shorter waves would beget false long ones
 LEAST_CYCLES = 3.5  # over the frame
-MOST_WAVES = 4
+MOST_WAVES = 5
 QUIETEST = 0.3  # grey levels a sample; a flatter place is trusted no further
 POWER_SCALE = 1.0  # samples
 SHADING_SCALE = 12  # samples; a slope that holds over this distance is the picture's own
@@ -37,11 +38,15 @@ def find_long_waves(overview: Overview | None) -> list[Wave]:
     if overview is None or not overview.known.any():
         return []
     slopes, waves = Slopes(overview), list[Wave]()
-    while len(waves) < MOST_WAVES and (peak := slopes.strongest()):
+    for _ in range(MOST_WAVES):
+        if not (peak := slopes.strongest()):
+            break
         wave = slopes.fit(peak)
         if wave.amplitude < VISIBLE or wave.significance < LEAST_SIGNIFICANCE:
             break
         slopes.subtract(wave)
+        if wave.period < LEAST_PERIOD:
+            continue
         frequency = wave.frequency[0] / overview.step, wave.frequency[1] / overview.step
         phasor = wave.phasor / overview.gain(frequency)
         waves.append(replace(wave, frequency=frequency, phasor=phasor, amplitude=abs(phasor)))
@@ -66,7 +71,7 @@ class Slopes:
         down, across = fft.fftfreq(shape[0])[:, None], fft.rfftfreq(shape[1])
         down, across = np.broadcast_arrays(down, across)
         radius = np.hypot(down, across)
-        slow = (radius < 1 / LEAST_PERIOD) & (
+        slow = (radius < 1 / LEAST_SEARCHED) & (
             np.hypot(down * rows, across * columns) > LEAST_CYCLES
         )
         frequencies = np.array([down[slow], across[slow]])
