@@ -14,7 +14,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from ..cache.code import local_modules
-from ..errors import DataError, UsageError
+from ..errors import DataError, NodeError, UsageError
 from ..graph.blueprint import Blueprint
 from ..model.registry import is_installed
 from .executors import Done, Job, serial_libraries, usable_cores
@@ -102,14 +102,12 @@ class Cluster:
     def map(
         self, function: Callable[[Job], Done], jobs: Iterable[Job]
     ) -> Generator[Done, None, None]:
-        import cloudpickle
-
         submit = partial(self._client.submit, pure=False)
-        shared = submit(_Parcel, cloudpickle.dumps(function))  # reaches each worker once
+        shared = submit(_Parcel, _pickled(function))  # reaches each worker once
         queue: deque[Any] = deque()
         try:
             for job in jobs:
-                queue.append(submit(_work, shared, _Parcel(cloudpickle.dumps(job))))
+                queue.append(submit(_work, shared, _Parcel(_pickled(job))))
                 if len(queue) >= 2 * self.workers:
                     yield self._result(queue.popleft())
             while queue:
@@ -139,6 +137,18 @@ class Cluster:
             self._client.wait_for_workers(1, timeout=2 * PATIENCE)
         except OSError:
             raise DataError(f"the Dask scheduler at {self._address} has no workers.") from None
+
+
+def _pickled(value: object) -> bytes:
+    import cloudpickle
+
+    try:
+        return cloudpickle.dumps(value)
+    except (TypeError, pickle.PicklingError) as fault:
+        raise NodeError(
+            f"a node or its summary cannot be sent to the workers: {fault}. "
+            "Give the summary's class a `__reduce__`, or run without --dask."
+        ) from fault
 
 
 class _Parcel:
