@@ -29,7 +29,13 @@ nodes:
     type: refine.sharpen
     in: {image: source, cartoon: second, contrast: estimate.contrast, span: estimate.span}
     with: {edge: 0.36}
-  even: {type: refine.along_edges, in: {cartoon: third, contrast: estimate.contrast}}
+
+  # What is left is faint mottling inside the shapes, and teeth on their edges.
+  calm:
+    type: refine.sharpen
+    in: {image: third, contrast: estimate.contrast, span: estimate.wide_span}
+    with: {edge: 0.16}
+  even: {type: refine.along_edges, in: {cartoon: calm, contrast: estimate.contrast}}
 
   take: {type: layer.take, in: {image: source, cartoon: even}, with: {strength: $strength, mask: $mask}}
   cartoon: {type: sink.file, in: {image: take.cartoon}}

@@ -25,6 +25,9 @@ class Grain(NamedTuple):
     scale: float
     contrast: float
     span: int
+    """Of the diffusion that suits the scale."""
+    wide_span: int
+    """Twice that, for the slow mottling that it leaves."""
 
 
 class Finding(NamedTuple):
@@ -59,7 +62,8 @@ def grain(
     if contrast is None:
         rms = float(np.median(detail(powers, np.array([scale]))))
         contrast = min(max(min(rms, sqrt(rms * STRONG_TEXTURE)), LEAST_CONTRAST), 1000)
-    return Grain(scale, contrast, span_for(SPAN_FACTOR * scale))
+    span = span_for(SPAN_FACTOR * scale)
+    return Grain(scale, contrast, span, 2 * span)
 
 
 def look(patch: Patch) -> Finding:
