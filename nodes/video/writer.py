@@ -1,5 +1,6 @@
 """The writers for a video file and for standard output."""
 
+import ctypes
 import os
 import sys
 import tempfile
@@ -185,6 +186,8 @@ class ClipWriter(_FrameWriter):
         if encoder and self._segments:
             self._segments.add(encoder.finish())
             self._segments.seal(count)
+            del encoder
+            _return_freed_memory()
 
 
 class PipeWriter(_FrameWriter):
@@ -218,6 +221,12 @@ class PipeWriter(_FrameWriter):
         rest = memoryview(data)
         while rest:
             rest = rest[os.write(sys.stdout.fileno(), rest) :]
+
+
+def _return_freed_memory() -> None:
+    """glibc would keep a closed encoder's memory, in pieces that the next one cannot all use."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _uneven(track: Track) -> str:
