@@ -21,6 +21,7 @@ from .sharing import with_shared_patches
 from .variants import INPUT, Variant
 
 PANEL_SIDE = 768  # pixels; a larger picture is reduced
+MANY = 12  # variants, beyond which the panels are half as large
 TILE = 384  # pixels; small, since a tile holds the pictures of every variant
 
 
@@ -52,15 +53,16 @@ def compare_variants(
     if truth:
         _check_truth(truth.frame, frame)
     comparison = Comparison(frame, (crop or frame.region) & frame.region)
+    side = PANEL_SIDE if len(variants) <= MANY else PANEL_SIDE // 2
     for label in INPUT, *variants:
         signed = label in variants and variants[label].wire in variants[label].blueprint.signed
         if signed and truth:
             raise UsageError(
                 f"{label} gives a signed layer, and only a picture can have a --truth."
             )
-        comparison.entries[label] = Entry(Glimpse(comparison.region, PANEL_SIDE, signed))
+        comparison.entries[label] = Entry(Glimpse(comparison.region, side, signed))
     if truth:
-        comparison.truth = Entry(Glimpse(comparison.region, PANEL_SIDE))
+        comparison.truth = Entry(Glimpse(comparison.region, side))
     for number, (blueprint, wires) in enumerate(merge(variants)):
         image, valid = source_wires(blueprint)
         look = partial(_sweep, comparison, wires, (image, valid), truth, number == 0)
@@ -109,7 +111,9 @@ def _as_given(*pictures_and_tile: Image | Tile) -> tuple[Image | Tile, ...]:
 def _show(entry: Entry, core: Region, pixels: Image, original: Image | None) -> None:
     entry.picture.add(core, pixels)
     if original is not None and original.shape == pixels.shape and not entry.picture.signed:
-        entry.removed = entry.removed or Glimpse(entry.picture.region, PANEL_SIDE, signed=True)
+        entry.removed = entry.removed or Glimpse(
+            entry.picture.region, entry.picture.side, signed=True
+        )
         entry.removed.add(core, original - pixels)
 
 

@@ -21,7 +21,7 @@ class Glimpse:
     def __init__(
         self, region: Region, side: int, signed: bool = False, crops: Iterable[Region] = ()
     ) -> None:
-        self.region, self.signed = region, signed
+        self.region, self.side, self.signed = region, side, signed
         self.reduction = -(-max(region.shape) // side)
         self.low, self.high = inf, -inf
         self.crops: dict[Region, Image] = {}

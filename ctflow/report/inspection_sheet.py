@@ -71,6 +71,8 @@ def _marked_picture(inspection: Inspection, tones: Tones) -> PIL.Image.Image:
             taken.append(tag)
             pen.rectangle(tag, fill="#000000b0")
             pen.text((tag[0] + 2, tag[1]), text, WEIGHT.colour, font_of(WEIGHT))
+    halo = query[0] - 2, query[1] - 2, query[2] + 2, query[3] + 2  # for pictures that are red
+    pen.rectangle(halo, outline="white", width=2)
     pen.rectangle(query, outline=QUERY, width=3)
     return image
 

@@ -16,7 +16,7 @@ from .tones import Tones, gain_for
 SIDE, LEAST_SIDE, ACROSS = 512, 256, 3  # pixels, pixels, panels
 TILE = 1024  # pixels looked at in one go, so that no large array is copied
 WHITES = 1, 255, 65535
-LONGEST_RECORD = 400  # characters
+LONGEST_RECORD = 100  # characters
 
 
 def draw_result(outputs: Mapping[str, Any], signed: Mapping[str, bool]) -> bytes | None:

@@ -61,7 +61,6 @@ class Report:
         self.jobs = {**jobs, **{file: self._watched(job) for file, job in first}}
 
     def write(self, batch: Batch) -> None:
-        seconds = time.monotonic() - self._start
         # With a tally of its own, the second look leaves the run's counts as they are.
         resources = Resources(batch.resources.executor, batch.resources.tile)
         benches = {
@@ -82,7 +81,7 @@ class Report:
             "version": version("ctflow"),
             "command": _command(self._arguments),
             "folder": str(Path.cwd()),
-            "seconds": seconds,
+            "seconds": time.monotonic() - self._start,
             "totals": {
                 "inputs": self._count,
                 "skipped": len(batch.skipped),

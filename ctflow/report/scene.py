@@ -99,7 +99,7 @@ class Scene:
         samples = layers * (3 if self._frame.channels == 3 else 1)
         fitting = (side for side in CELL_SIDES if 3 * 3 * layers * side**2 <= self._room)
         side = next(fitting, CELL_SIDES[-1])
-        details = {}
+        details: dict[Region, float] = {}
         for block in squares(self._frame.region, CELL_SIDES[0]):
             pixels = visible(self._picture.read(block))
             self._input.add(block, pixels)

@@ -162,7 +162,7 @@ def test_frames_can_be_chosen(page, call, halves):
     call("run", *halves, "a.tif", "--report", "r.html")
     page.open("r.html")
     assert page.stage()[200, 100] == 60
-    Select(page["scene"]).select_by_visible_text("a.tif, frame 2")
+    Select(page["scene"]).select_by_visible_text("frame 2")
     page.wait(lambda: page.stage()[200, 100] == 180)
     assert "180" in page["record-list"].text
 

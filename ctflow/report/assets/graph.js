@@ -77,6 +77,10 @@ function drawWires(wires, rows, x) {
   svg.replaceChildren(...paths, ...middles.map((y) => shape("circle", { cx: x, cy: y, r: 5 })));
   rows.forEach((row, number) => {
     const touches = ({ from, to }) => from === number || to === number;
-    row.onpointerenter = () => paths.forEach((p, n) => p.classList.toggle("lit", touches(wires[n])));
+    const own = paths.filter((_, place) => touches(wires[place]));
+    row.onpointerenter = () => {
+      for (const path of paths) path.classList.toggle("lit", own.includes(path));
+      svg.append(...own); // in front of the others in their lane
+    };
   });
 }

@@ -11,7 +11,7 @@ function showHeader() {
   fill("doc", run.doc);
   fill("notes", ...run.notes.map((note) => element("li", {}, note)));
   const facts = [
-    duration(run.seconds),
+    `${duration(run.seconds)}, with this report`,
     `${run.nodes.length} nodes`,
     skipped && `${skipped} up to date`,
     `ctflow ${run.version}`,
@@ -66,7 +66,10 @@ async function showScenes() {
     return;
   }
   const [viewer, choice] = [new Viewer(), byId("scene")];
-  const title = ({ input, frame }) => (frame === null ? input : `${input}, frame ${frame}`);
+  const title = ({ input, frame }) => {
+    if (frame === null) return input;
+    return run.totals.inputs === 1 ? `frame ${frame}` : `${input}, frame ${frame}`;
+  };
   fill("scene", ...run.scenes.map((scene) => new Option(title(scene))));
   byId("scene-choice").hidden = run.scenes.length === 1 && run.scenes[0].frame === null;
   choice.onchange = () => showScene(viewer, run.scenes[choice.selectedIndex]);

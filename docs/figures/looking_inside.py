@@ -1,0 +1,51 @@
+"""Makes the pictures of docs/looking-inside.md. The report's needs Chromium on PATH."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from skimage import data
+
+from .canvas import EXAMPLE
+from .sheet import PICTURES
+
+CHROMIUM = (
+    "chromium --headless --disable-gpu --disable-quic --no-first-run --disable-sync "
+    "--disable-background-networking --disable-component-update --hide-scrollbars "
+    "--window-size=1200,1900 --virtual-time-budget=5000 --user-data-dir=profile"
+)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+
+        def run(*words: str) -> None:
+            subprocess.run(words, cwd=folder, check=True)
+
+        def ctflow(line: str) -> None:
+            run(sys.executable, "-m", "ctflow", *line.split(), "--no-cache")
+
+        (folder / "canvas.png").write_bytes(EXAMPLE.read_bytes())
+        unwoven = np.round(28 + 0.78 * data.astronaut()).astype(np.uint8)
+        Image.fromarray(unwoven).save(folder / "truth.png")
+        ctflow("run dual-domain canvas.png -o out/ --report report.html")
+        ctflow("inspect dual-domain canvas.png --at 160,300 -o inspect.png")
+        ctflow(
+            "compare fast-filter remove-pattern canvas.png --truth truth.png "
+            "--crop 145,60,160,130 -o compare.png"
+        )
+        as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+        run(*CHROMIUM.split(), *as_root, "--screenshot=report.png", "report.html")
+        for kind in "report", "inspect", "compare":
+            picture = Image.open(folder / f"{kind}.png").convert("RGB")
+            picture.thumbnail((1200, 1400), Image.Resampling.LANCZOS)
+            picture.save(PICTURES / f"looking-{kind}.jpg", quality=76, optimize=True)
+
+
+if __name__ == "__main__":
+    main()
