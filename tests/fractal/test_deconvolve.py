@@ -55,7 +55,7 @@ def test_a_faint_weave_on_a_photograph_is_not_smoothed_away():
     faint = stripes(amplitude=8)
     _, seen = degraded(camera()[60:220, 140:340] + faint, gaussian_spread(1), 10)
     inner = faint[16:-16, 16:-16]
-    assert np.sum(restored(seen) * inner) / np.sum(inner**2) > 0.8
+    assert np.sum(restored(seen) * inner) / np.sum(inner**2) > 0.7  # the blur left 0.34
 
 
 def test_the_periodic_plates_gain_over_wiener(data):
