@@ -34,6 +34,8 @@ OURS: dict[str, tuple[str, dict[str, Any]]] = {
     "fast-filter": ("fast-filter", {}),
     "levelings": ("levelings", {}),  # leveling-energy has the same cartoon
     "vese-osher": ("vese-osher", {}),
+    "dual-domain on a leveling": ("dual-domain", {"coarse.type": "coarse.leveling"}),
+    "dual-domain on Vese–Osher": ("dual-domain", {"coarse.type": "coarse.vese_osher"}),
 }
 
 FIRST_SEED = 1000  # lower ones served to choose the constants of decompose and flatten

@@ -12,6 +12,7 @@ from functools import partial
 from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
 import numpy as np
 from numpy.typing import NDArray
@@ -129,23 +130,20 @@ def compare(size: str, names: list[str], rounds: int) -> dict[str, Row]:
 
 def floor(name: str, picture: Array) -> float:
     """Processor seconds inside the patch FFTs, which no tuning round them can remove."""
-    spent, build = [0.0], PatchTransform.__init__
+    spent = []
 
-    def clocked(execute: Callable[[], None]) -> None:
-        start = time.thread_time()
-        execute()
-        spent[0] += time.thread_time() - start
+    def clocked(execute: Callable[[PatchTransform], None]) -> Callable[[PatchTransform], None]:
+        def run(transform: PatchTransform) -> None:
+            start = time.thread_time()
+            execute(transform)
+            spent.append(time.thread_time() - start)
 
-    def build_clocked(self: PatchTransform, size: int) -> None:
-        build(self, size)
-        self.forward, self.inverse = partial(clocked, self.forward), partial(clocked, self.inverse)
+        return run
 
-    PatchTransform.__init__ = build_clocked  # type: ignore[method-assign]
-    try:
+    forward, inverse = clocked(PatchTransform.forward), clocked(PatchTransform.inverse)
+    with mock.patch.multiple(PatchTransform, forward=forward, inverse=inverse):
         splitter(name, picture, workers=1)()
-    finally:
-        PatchTransform.__init__ = build  # type: ignore[method-assign]
-    return spent[0]
+    return sum(spent)
 
 
 def anatomy(name: str, picture: Array, rounds: int) -> list[str]:

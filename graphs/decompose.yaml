@@ -37,9 +37,10 @@ nodes:
     in: {image: draft.cartoon, contrast: estimate.contrast, span: estimate.span}
     with: {edge: 1.15}
   spectra: {type: spectra.detail, in: {image: source, cartoon: refit, size: estimate.patch}}
+  index: {type: index.exact, in: {spectra: spectra}}  # waits for a null model that wants one
   null_model:
     type: null_model.ridge
-    in: {spectra: spectra, noise: estimate.noise}
+    in: {spectra: spectra, index: index, noise: estimate.noise}
     with: {allowance: 11}
   detector:
     type: detector.dominant

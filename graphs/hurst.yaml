@@ -7,5 +7,5 @@ nodes:
   frame:  {type: fractal.hurst, in: {image: source, valid: source.valid}}
   maps:   {type: fractal.hurst_map, in: {image: source, valid: source.valid}, with: {scale: $scale}}
   estimate:  {type: sink.record, in: {record: frame}}
-  hurst:     {type: sink.file, in: {image: maps.hurst}, with: {depth: float}}
-  r_squared: {type: sink.file, in: {image: maps.r_squared}, with: {depth: float}}
+  hurst:     {type: sink.map, in: {image: maps.hurst}}
+  r_squared: {type: sink.map, in: {image: maps.r_squared}}

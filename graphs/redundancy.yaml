@@ -15,7 +15,7 @@ nodes:
     with: {at: $at, patch: $patch, window: $window, nfa: $nfa, prefilter: $prefilter}
   maps:        {type: redundancy.maps, in: {evidence: detect.evidence}}
   drawing:     {type: redundancy.overlay, in: {image: source, matches: detect.matches}}
-  detections:  {type: sink.file, in: {image: maps.detections}}
+  detections:  {type: sink.map, in: {image: maps.detections}, with: {depth: 8}}
   probability: {type: sink.map, in: {image: maps.probability}}
   matches:     {type: sink.record, in: {record: detect.matches}}
   overlay:     {type: sink.file, in: {image: drawing}}

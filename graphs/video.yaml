@@ -22,8 +22,10 @@ nodes:
     in: {image: luma, scale: estimate.scale, contrast: estimate.contrast}
   spectra:
     type: spectra.detail
-    in: {image: luma, cartoon: coarse, size: estimate.wide_patch, stride: estimate.patch}
-  null_model: {type: null_model.ridge, in: {spectra: spectra, noise: estimate.noise}}
+    in: {image: luma, cartoon: coarse, size: estimate.patch}
+    with: {overlap: 2}
+  index: {type: index.exact, in: {spectra: spectra}}  # waits for a null model that wants one
+  null_model: {type: null_model.ridge, in: {spectra: spectra, index: index, noise: estimate.noise}}
   detector:
     type: detector.dominant
     in: {spectra: spectra, null_model: null_model}
@@ -37,7 +39,11 @@ nodes:
     with: {edge: 0.37, trend: 0.43}
   guard:
     type: refine.guard
-    in: {cartoon: synthesizer.cartoon, flat: flat, texture: synthesizer.texture}
+    in:
+      cartoon: synthesizer.cartoon
+      flat: flat
+      texture: synthesizer.texture
+      scale: estimate.scale
 
   colour: {type: layer.recolour, in: {image: source, luma: guard}}
   take:

@@ -99,13 +99,19 @@ def _apart(
             names = [_name(path) for path in (job.paths | job.gathered).values()]
             if len(set(names)) < len(names):
                 raise UsageError("two outputs would go to one file. Give each a name of its own.")
-        uses = Counter(_name(path) for job in jobs.values() for path in job.paths.values())
-        clashing = [
-            f for f, job in jobs.items() if any(uses[_name(p)] > 1 for p in job.paths.values())
-        ]
+        claims = {file: _claims(job) for file, job in jobs.items()}
+        uses = Counter(name for names in claims.values() for name in names)
+        clashing = [file for file, names in claims.items() if any(uses[n] > 1 for n in names)]
         if not clashing:
             break
     return jobs
+
+
+def _claims(job: Job) -> list[str]:
+    """Its own files' names. A writer of many files, as for a sequence, claims their stem."""
+    places = job.destinations.items()
+    own = [job.paths.get(name, where.stem) for name, where in places if name not in job.gathered]
+    return [_name(path) for path in own if path]
 
 
 def _stem(file: Path, attempt: int, number: int) -> str:

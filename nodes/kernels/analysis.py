@@ -7,7 +7,7 @@ from ctflow import Image, Patches, Spectra
 from .arrays import Floats, Integers
 from .colour import luminance
 from .compiled import kernel
-from .fourier import PatchTransform
+from .fourier import PatchTransform, add_powers
 from .windows import window
 
 
@@ -16,14 +16,15 @@ def patch_spectra(image: Image, cartoon: Image, patches: Patches, contrast: floa
     size, grey_level = patches.grid.size, patches.frame.grey_level
     plane, guide = luminance(image, grey_level), luminance(cartoon, grey_level)
     corners = patches.corners_in(patches.region)
-    power, cartoon_power = np.empty((2, len(patches), size, size // 2 + 1), np.float32)
+    power, cartoon_power = np.zeros((2, len(patches), size, size // 2 + 1), np.float32)
     energy = np.empty(len(patches), np.float32)
-    transform = PatchTransform.of(size)
+    longest = PatchTransform.of(size)
     falloff = np.float32(0.5 / contrast**2)
-    for part in transform.parts(len(patches)):
+    for part in longest.parts(len(patches)):
+        transform = longest.for_count(len(corners[part]))
         _weigh(plane, guide, corners[part], window(size), falloff, transform.chunk, energy[part])
         transform.forward()
-        _separate(transform.chunk, power[part], cartoon_power[part])
+        add_powers(transform.chunk, power[part], cartoon_power[part])
     return Spectra(patches, power, cartoon_power, energy)
 
 
@@ -82,26 +83,3 @@ def _weigh(
 def _copy(source: Floats, target: Floats) -> None:
     for i in range(len(source)):
         target[i] = source[i]
-
-
-@kernel
-def _separate(chunk: Floats, real_power: Floats, imaginary_power: Floats) -> None:
-    """The powers of a and b from the transform Z of a + ib: |Z(ξ) ± conj Z(−ξ)|² / 4."""
-    count, size, half = real_power.shape
-    mirror = np.empty(size * half, np.uint32)
-    straight = np.empty(size * half, np.uint32)
-    for y in range(size):
-        for x in range(half):
-            straight[y * half + x] = y * size + x
-            mirror[y * half + x] = (-y % size) * size + (-x % size)
-    here, there = np.empty(size * half, np.int64), np.empty(size * half, np.int64)
-    z, w = here.view(np.float32), there.view(np.float32)
-    for n in range(count):
-        bins = chunk[n].reshape(-1).view(np.int64)  # moves a complex number in one step
-        for i in range(len(here)):
-            here[i], there[i] = bins[straight[i]], bins[mirror[i]]
-        a, b = real_power[n].reshape(-1), imaginary_power[n].reshape(-1)
-        for i in range(len(a)):
-            zr, zi, wr, wi = z[2 * i], z[2 * i + 1], w[2 * i], w[2 * i + 1]
-            a[i] = np.float32(0.25) * ((zr + wr) * (zr + wr) + (zi - wi) * (zi - wi))
-            b[i] = np.float32(0.25) * ((zr - wr) * (zr - wr) + (zi + wi) * (zi + wi))

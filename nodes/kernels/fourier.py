@@ -5,39 +5,90 @@ pairs: one as the real part and one as the imaginary part.
 """
 
 import threading
+import weakref
 from collections.abc import Iterator
 
+import numpy as np
 import pyfftw
 
 from .arrays import Complexes, Floats
+from .compiled import kernel
 
 _CHUNK_PIXELS = 64 * 32 * 32  # a chunk stays in the second-level cache
+_LENGTHS = 16  # how many lengths of chunk have plans of their own
 
 _thread = threading.local()
+_idle: list[dict[int, "PatchTransform"]] = []
+"""The transforms of threads that have ended, for those of the next run."""
 
 
 class PatchTransform:
     """Transforms a chunk of patches in place. Neither direction normalises."""
 
-    def __init__(self, size: int) -> None:
-        capacity = max(1, _CHUNK_PIXELS // size**2)
-        chunk: Complexes = pyfftw.zeros_aligned((capacity, size, size), "complex64")
+    def __init__(self, chunk: Complexes) -> None:
         self.chunk: Floats = chunk.view("float32")
         """(patches, size, 2 × size): real and imaginary parts take turns along a row."""
-        # Estimated plans are as quick as measured ones at these sizes, and the same on every run.
+        # Estimated plans are the same on every run, and for powers of two as quick as any.
         options = {"axes": (1, 2), "flags": ["FFTW_ESTIMATE"]}
-        self.forward = pyfftw.FFTW(chunk, chunk, **options).execute
-        self.inverse = pyfftw.FFTW(chunk, chunk, direction="FFTW_BACKWARD", **options).execute
+        self._forward = pyfftw.FFTW(chunk, chunk, **options)
+        self._inverse = pyfftw.FFTW(chunk, chunk, direction="FFTW_BACKWARD", **options)
+        self._shorter: dict[int, PatchTransform] = {}
 
     @staticmethod
     def of(size: int) -> "PatchTransform":
         """The calling thread's own."""
-        known: dict[int, PatchTransform] = vars(_thread).setdefault("transforms", {})
+        if not hasattr(_thread, "known"):
+            try:
+                _thread.known = _idle.pop()
+            except IndexError:
+                _thread.known = {}
+            weakref.finalize(threading.current_thread(), _idle.append, _thread.known)
+        known: dict[int, PatchTransform] = _thread.known
         if size not in known:
-            known[size] = PatchTransform(size)
+            shape = max(1, _CHUNK_PIXELS // size**2), size, size
+            known[size] = PatchTransform(pyfftw.zeros_aligned(shape, "complex64"))
         return known[size]
+
+    def forward(self) -> None:
+        self._forward.execute()
+
+    def inverse(self) -> None:
+        self._inverse.execute()
 
     def parts(self, count: int) -> Iterator[slice]:
         """The patches that go through the chunk together."""
         capacity = len(self.chunk)
         return (slice(start, start + capacity) for start in range(0, count, capacity))
+
+    def for_count(self, count: int) -> "PatchTransform":
+        """A transform of little more of the chunk than this many patches fill."""
+        step = max(1, len(self.chunk) // _LENGTHS)
+        if (length := -(-count // step) * step) >= len(self.chunk):
+            return self
+        if length not in self._shorter:
+            self._shorter[length] = PatchTransform(self.chunk[:length].view("complex64"))
+        return self._shorter[length]
+
+
+@kernel
+def add_powers(chunk: Floats, real_power: Floats, imaginary_power: Floats) -> None:
+    """Add the powers of a and b, from the transform Z of a + ib: |Z(ξ) ± conj Z(−ξ)|² / 4."""
+    count, size, half = real_power.shape
+    straight, mirror = np.empty(size * half, np.uint32), np.empty(size * half, np.uint32)
+    for y in range(size):
+        for x in range(half):
+            straight[y * half + x] = y * size + x
+            mirror[y * half + x] = (-y % size) * size + (-x % size)
+    here, there = np.empty(size * half, np.int64), np.empty(size * half, np.int64)
+    z, w = here.view(np.float32), there.view(np.float32)
+    for n in range(count):
+        bins = chunk[n].reshape(-1).view(np.int64)  # moves a complex number in one step
+        for i in range(len(here)):
+            here[i], there[i] = bins[straight[i]], bins[mirror[i]]
+        a, b = real_power[n].reshape(-1), imaginary_power[n].reshape(-1)
+        for i in range(len(a)):
+            real, imaginary = z[2 * i] + w[2 * i], z[2 * i + 1] - w[2 * i + 1]
+            a[i] += np.float32(0.25) * (real * real + imaginary * imaginary)
+        for i in range(len(b)):
+            real, imaginary = z[2 * i] - w[2 * i], z[2 * i + 1] + w[2 * i + 1]
+            b[i] += np.float32(0.25) * (real * real + imaginary * imaginary)

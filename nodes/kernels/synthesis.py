@@ -41,11 +41,11 @@ class OverlapAdd:
             self._grid, self._region = patches.grid, self._tile.region.grown(size // 2)
             self._pairs = paired(self._image, size // 2, self._mirrored)
             self._sums = np.zeros_like(self._pairs)
-        corners, transform = patches.corners_in(self._region), PatchTransform.of(size)
+        corners, longest = patches.corners_in(self._region), PatchTransform.of(size)
         before, after = map(paired_window, self._windows())
-        chunk = transform.chunk
-        for chosen, continuations in self._groups(patches, active, transform):
-            full = _mirrored(gains, chosen, size)
+        for chosen, continuations in self._groups(patches, active, longest):
+            full, transform = _mirrored(gains, chosen, size), longest.for_count(len(chosen))
+            chunk = transform.chunk
             for pair, total in zip(self._pairs, self._sums, strict=True):
                 cut(pair, corners[chosen], before, chunk)
                 for turn in range(1 + continuations):

@@ -19,9 +19,13 @@ USUAL_WHITES = (255, 1023, 4095, 16383)
 class Stencil:
     """A mask picture, read by region as weights from 0 (black, or a gap) to 1 (white)."""
 
-    def __init__(self, picture: StoredPicture) -> None:
-        self._picture = picture
+    def __init__(self, picture: StoredPicture, mask: MaskSetting) -> None:
+        self._picture, self._mask = picture, mask
         self._white = _white_of_mask(picture)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A cluster's worker opens the mask for itself."""
+        return open_mask, (self._mask, self._picture.frame)
 
     def read(self, region: Region) -> Image:
         levels = self._picture.read(region).mean(axis=2, keepdims=True)
@@ -59,7 +63,7 @@ def open_mask(mask: MaskSetting, frame: Frame) -> Stencil | None:
             f"the mask is {size.columns}x{size.rows} pixels and the picture "
             f"{frame.columns}x{frame.rows}. Give a mask of the picture's size."
         )
-    return Stencil(picture)
+    return Stencil(picture, mask)
 
 
 @node("layer.take", keep=False)

@@ -12,7 +12,7 @@ from . import exif
 from .depth import Depth, Rounding, choose_type
 from .formats import Format
 from .gaps import find_gaps, without_alpha
-from .page import Colour, Metadata
+from .page import Colour, Metadata, metadata_of_map
 from .picture import StoredPicture
 from .raster import Samples
 from .white import opaque
@@ -36,7 +36,7 @@ class Conversion:
         is_map = channels != picture.frame.channels
         self._picture, self._signed = picture, signed
         self._has_gaps = picture.has_gaps and not is_map
-        self._source = _metadata_of_map(picture.metadata, channels) if is_map else picture.metadata
+        self._source = metadata_of_map(picture.metadata, channels) if is_map else picture.metadata
         self.notes: list[str] = []
         """What the user should be told."""
         self.dtype = choose_type(picture.raster.dtype, signed, format, depth)
@@ -145,17 +145,6 @@ class Conversion:
         cover = np.nan_to_num(alpha / np.float64(self._opaque)).clip(0, 1)
         levels: Samples = np.rint(cover * self.rounding.high)
         return levels
-
-
-def _metadata_of_map(source: Metadata, channels: int) -> Metadata:
-    """A layer with channels of its own shares the input's place, and not its colours or gaps."""
-    return Metadata(
-        Colour.usual_for(channels),
-        resolution=source.resolution,
-        geotags=source.geotags,
-        duration=source.duration,
-        loops=source.loops,
-    )
 
 
 def _choose_colour(source: Colour, channels: int, format: Format) -> Colour:

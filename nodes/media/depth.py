@@ -5,12 +5,18 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .formats import Format
+from .formats import BY_EXTENSION, Format
 from .raster import Samples
 
 Depth: TypeAlias = Literal["auto", "input", 8, 16, "float"]
 
 FIXED_DEPTHS: dict[Depth, type] = {8: np.uint8, 16: np.uint16, "float": np.float32}
+
+
+def extensions_for(depth: Depth) -> list[str]:
+    """Of the formats that can hold a fixed depth."""
+    wanted: np.dtype[Any] = np.dtype(FIXED_DEPTHS[depth])
+    return [name for name, format in BY_EXTENSION.items() if format.holds_type(wanted)]
 
 
 def choose_type(source: np.dtype[Any], signed: bool, format: Format, depth: Depth) -> np.dtype[Any]:

@@ -11,7 +11,7 @@ from ctflow import Image, Region
 from .page import Metadata
 from .raster import Samples, Shape, SpooledRaster, cut, whole
 
-_LARGEST = np.finfo(np.float32).max
+_LARGEST = np.float32(1e38)  # the ends of float32's range are common as unnamed no-data values
 
 
 class Extent(NamedTuple):
@@ -29,7 +29,7 @@ def without_alpha(samples: Samples, metadata: Metadata) -> Samples:
 
 
 def find_gaps(samples: Samples, metadata: Metadata) -> NDArray[np.bool_]:
-    """True, in each band but alpha, for no-data, transparency and what float32 cannot hold."""
+    """True, in each band but alpha, for no-data, transparency NaN and the ends of float32."""
     colour = without_alpha(samples, metadata)
     gaps = (
         ~(np.abs(colour) <= _LARGEST) if colour.dtype.kind == "f" else np.zeros(colour.shape, bool)

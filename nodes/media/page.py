@@ -60,6 +60,17 @@ class Metadata:
     """Whether, as an array, it has a third axis even for a single band."""
 
 
+def metadata_of_map(source: Metadata, channels: int) -> Metadata:
+    """A layer with channels of its own shares the input's place, and not its colours or gaps."""
+    return Metadata(
+        Colour.usual_for(channels),
+        resolution=source.resolution,
+        geotags=source.geotags,
+        duration=source.duration,
+        loops=source.loops,
+    )
+
+
 @dataclass(frozen=True)
 class Page:
     """A frame of an open file, before it is decoded."""

@@ -1,6 +1,7 @@
 """The `Picture` that the standard sources give. It remembers what the sinks have to put back."""
 
 import threading
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -12,7 +13,7 @@ from ctflow import Frame, Image, Picture, Region, UsageError
 
 from .cuts import Glance, glance_at, same_shot
 from .gaps import Filled, find_gaps, may_have_gaps, measure, without_alpha
-from .page import Colour, Metadata
+from .page import Colour, Metadata, metadata_of_map
 from .raster import ArrayRaster, Raster, Samples, strips
 from .timing import Moment
 from .white import white_of_peak, white_of_type
@@ -105,6 +106,14 @@ def unfit_for_picture(shape: tuple[int, ...], dtype: np.dtype[Any]) -> str | Non
     if 0 in shape:
         return f"the array is empty: its shape is {shape}"
     return None
+
+
+def without_gaps(picture: Picture) -> StoredPicture:
+    """For a map: its values share the picture's place, and not its colours, alpha or gaps."""
+    stored = copy(as_stored(picture))
+    stored.metadata = metadata_of_map(stored.metadata, stored.frame.channels)
+    stored.has_gaps = False
+    return stored
 
 
 def as_stored(picture: Picture) -> StoredPicture:

@@ -1,20 +1,22 @@
 from typing import Annotated
 
+import cv2
 import numpy as np
 
 from ctflow import Frame, Image, Range, Signed, node
 
+from ..kernels.arrays import Floats
 from ..kernels.colour import luminance
 from ..kernels.diffusion import Scale, radius, smoothed
 
-NEIGHBOURHOOD = 10.0  # pixels: the deviation of the blur over which the layers are compared
+NEIGHBOURHOOD = 25  # pixels: the side of the box that, applied twice, pools each layer's size
 MISFIT_RATIO = 0.5  # the remainder's size over the texture's, at which half of it is kept
 SHADING = 1.8  # scales: the deviation of the blur that tells shading from ripples
 LEAST_POWER = 1e-6  # squared grey levels, so that flat ground divides by no zero
 
 
 def margin(scale: float) -> dict[str, int]:
-    near = radius(NEIGHBOURHOOD)
+    near = NEIGHBOURHOOD - 1
     far = near + radius(SHADING * scale)
     return {"cartoon": far, "flat": far, "texture": near}
 
@@ -44,9 +46,17 @@ def guard(
         luminance(np.square(layer / frame.grey_level)) + LEAST_POWER
         for layer in (remainder, texture)
     )
-    above_noise = np.maximum(1 - noise**2 / smoothed(left_over, NEIGHBOURHOOD), 0)
+    above_noise = np.maximum(1 - noise**2 / _pooled(left_over), 0) if noise else np.float32(1)
     # In a mean of square roots, a few large values along an outline count for little.
-    usual_size = np.square(smoothed(np.sqrt(np.sqrt(left_over)), NEIGHBOURHOOD))
-    excess = usual_size / (MISFIT_RATIO * smoothed(np.sqrt(taken), NEIGHBOURHOOD))
+    usual_size = np.square(_pooled(np.sqrt(np.sqrt(left_over))))
+    excess = usual_size / (MISFIT_RATIO * _pooled(np.sqrt(taken)))
     misfit = above_noise / (1 + np.square(np.square(np.minimum(excess, 100))))
     return cartoon - misfit[..., None] * remainder
+
+
+def _pooled(sizes: Floats) -> Floats:
+    """The mean under a tent, whose cost does not grow with its width as a Gaussian's does."""
+    box = NEIGHBOURHOOD, NEIGHBOURHOOD
+    once = cv2.blur(sizes, box, borderType=cv2.BORDER_REFLECT)
+    twice = cv2.blur(once, box, borderType=cv2.BORDER_REFLECT)
+    return np.maximum(twice, LEAST_POWER, dtype=np.float32)  # a running sum may dip below its terms

@@ -2,11 +2,9 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-import numpy as np
-
 from ctflow import PIPE, Layer, Range, Sink, UsageError, Writer, node
 
-from ..media.depth import FIXED_DEPTHS, Depth
+from ..media.depth import FIXED_DEPTHS, Depth, extensions_for
 from ..media.formats import BY_EXTENSION
 from ..media.naming import output_path
 from ..media.sequence import SequenceWriter, names_sequence
@@ -46,21 +44,24 @@ def file(
         return record(image)
     if image.path == PIPE:
         return PipeWriter(image, Settings(containers.Y4M, codec, quality, depth, sound))
-    if (path := _path(image)) is None:
+    if (path := _path(image, depth)) is None:
         return ArrayWriter(image.name, image.signed)
     if container := containers.BY_EXTENSION.get(path.suffix.lower()):
         if names_sequence(image, path):
             raise UsageError(f"{path}: numbered files are pictures. End the name in .png or .tif.")
         return ClipWriter(path, image, Settings(container, codec, quality, depth, sound))
     format = BY_EXTENSION[path.suffix.lower()]
-    if depth in FIXED_DEPTHS and not format.holds_type(np.dtype(FIXED_DEPTHS[depth])):
+    if depth in FIXED_DEPTHS and path.suffix.lower() not in extensions_for(depth):
         raise UsageError(f"{path}: {format.name} cannot hold depth={depth}. Write .tif or .npy.")
     writer = partial(FileWriter, format=format, signed=image.signed, depth=depth, quality=quality)
     return SequenceWriter(path, image, writer) if names_sequence(image, path) else writer(path)
 
 
-def _path(layer: Layer) -> Path | None:
-    """In a folder, a clip whose name does not tell its container gets the extension that does."""
+def _path(layer: Layer, depth: Depth) -> Path | None:
+    """In a folder: a kind of file that can hold a depth that was set, and else the input's kind."""
+    if layer.stem and depth in (16, "float"):
+        clips = containers.BY_EXTENSION if depth == 16 else {}
+        return output_path(layer, [*extensions_for(depth), *clips])
     data = layer.origin.data
     if layer.stem and not layer.path and isinstance(data, Path):
         container = containers.Y4M if data == PIPE else containers.container_of_content(data)

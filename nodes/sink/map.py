@@ -1,21 +1,38 @@
 from functools import partial
+from typing import Literal
 
-from ctflow import Layer, Sink, Writer, node
+from ctflow import Layer, Picture, Sink, Writer, node
 
+from ..media.depth import extensions_for
 from ..media.formats import BY_EXTENSION
 from ..media.naming import output_path
+from ..media.picture import without_gaps
 from ..media.sequence import SequenceWriter, names_sequence
 from ..media.writers import ArrayWriter, FileWriter
 from .record import record
 
 
+class _MapArray(ArrayWriter):
+    def begin(self, picture: Picture) -> None:
+        super().begin(without_gaps(picture))
+
+
+class _MapFile(FileWriter):
+    def begin(self, picture: Picture) -> None:
+        super().begin(without_gaps(picture))
+
+
 @node("sink.map", role=Sink)
-def float_map(image: Layer) -> Writer:
-    """Give values that are no grey levels, such as probabilities: as a float TIFF, or as .npy."""
+def float_map(image: Layer, *, depth: Literal[8, "float"] = "float") -> Writer:
+    """Give values that are no grey levels, without the input's gaps or alpha.
+
+    Args:
+        depth: 'float' needs TIFF or .npy. 8 suits a map from black to white.
+    """
     if image.record:
         return record(image)
-    if (path := output_path(image, [".tif", ".tiff", ".npy"])) is None:
-        return ArrayWriter(image.name, image.signed)
+    if (path := output_path(image, extensions_for(depth))) is None:
+        return _MapArray(image.name, image.signed)
     format = BY_EXTENSION[path.suffix.lower()]
-    writer = partial(FileWriter, format=format, signed=image.signed, depth="float")
+    writer = partial(_MapFile, format=format, signed=image.signed, depth=depth)
     return SequenceWriter(path, image, writer) if names_sequence(image, path) else writer(path)

@@ -1,21 +1,29 @@
+from typing import Annotated
+
 import numpy as np
 
-from ctflow import Grid, Image, Patches, PatchSpectra, Spectra, node
+from ctflow import Grid, Image, Patches, PatchSpectra, Range, Spectra, node
 
 from ..kernels.arrays import Floats
 from ..kernels.compiled import kernel
-from ..kernels.fourier import PatchTransform
+from ..kernels.fourier import PatchTransform, add_powers
 from ..kernels.synthesis import cut, paired_window
 from ..kernels.windows import Size, Stride, sine_taps
 
 
-def grid(size: int, stride: int | None) -> Grid:
-    return Grid(size, stride or size // 3)
+def grid(size: int, stride: int | None, overlap: int) -> Grid:
+    return Grid(size, stride or size // overlap)
 
 
 @node("spectra.detail", role=PatchSpectra, grid=grid)
 def detail(
-    image: Image, cartoon: Image, patches: Patches, *, size: Size = 32, stride: Stride = None
+    image: Image,
+    cartoon: Image,
+    patches: Patches,
+    *,
+    size: Size = 32,
+    stride: Stride = None,
+    overlap: Annotated[int, Range(2, 8)] = 3,
 ) -> Spectra:
     """Spectra of the picture less its cartoon, so that strong edges hide no wave and do not ring.
 
@@ -23,19 +31,21 @@ def detail(
 
     Args:
         size: In pixels. Periods below a third of it can be found.
-        stride: Pixels between patches; a third of the size if null.
+        stride: Pixels between patches. If null, it follows from the overlap.
+        overlap: How many patches cover a pixel along each axis.
     """
     region = patches.region.grown(size // 2)
     pairs = _layers(image, cartoon, size // 2, np.float32(1 / patches.frame.grey_level))
     corners, weights = patches.corners_in(region), paired_window(sine_taps(size))
     power, cartoon_power = np.zeros((2, len(patches), size, size // 2 + 1), np.float32)
-    transform = PatchTransform.of(size)
-    for part in transform.parts(len(patches)):
+    longest = PatchTransform.of(size)
+    for part in longest.parts(len(patches)):
+        transform = longest.for_count(len(corners[part]))
         for number, pair in enumerate(pairs, 1):
             cut(pair, corners[part], weights, transform.chunk)
             transform.forward()
             imaginary_power = cartoon_power if number == len(pairs) else power
-            _add_powers(transform.chunk, power[part], imaginary_power[part])
+            add_powers(transform.chunk, power[part], imaginary_power[part])
     return Spectra(patches, power, cartoon_power, _window_energy(patches))
 
 
@@ -62,27 +72,3 @@ def _layers(image: Image, cartoon: Image, border: int, gain: np.float32) -> Floa
                 row[2 * x] = to_mean_power * (image[y, x, channel] - cartoon[y, x, channel])
                 mean[2 * x] += to_mean * cartoon[y, x, channel]
     return pairs
-
-
-@kernel
-def _add_powers(chunk: Floats, real_power: Floats, imaginary_power: Floats) -> None:
-    """Add the powers of a and b, from the transform Z of a + ib: |Z(ξ) ± conj Z(−ξ)|² / 4."""
-    count, size, half = real_power.shape
-    straight, mirror = np.empty(size * half, np.uint32), np.empty(size * half, np.uint32)
-    for y in range(size):
-        for x in range(half):
-            straight[y * half + x] = y * size + x
-            mirror[y * half + x] = (-y % size) * size + (-x % size)
-    here, there = np.empty(size * half, np.int64), np.empty(size * half, np.int64)
-    z, w = here.view(np.float32), there.view(np.float32)
-    for n in range(count):
-        bins = chunk[n].reshape(-1).view(np.int64)  # moves a complex number in one step
-        for i in range(len(here)):
-            here[i], there[i] = bins[straight[i]], bins[mirror[i]]
-        a, b = real_power[n].reshape(-1), imaginary_power[n].reshape(-1)
-        for i in range(len(a)):
-            real, imaginary = z[2 * i] + w[2 * i], z[2 * i + 1] - w[2 * i + 1]
-            a[i] += np.float32(0.25) * (real * real + imaginary * imaginary)
-        for i in range(len(b)):
-            real, imaginary = z[2 * i] - w[2 * i], z[2 * i + 1] + w[2 * i + 1]
-            b[i] += np.float32(0.25) * (real * real + imaginary * imaginary)

@@ -64,6 +64,14 @@ def test_two_inputs_never_share_an_output(command):
     assert Path(cartoons[-1]).name == "y.cartoon.png"
 
 
+def test_two_sequences_never_share_an_output(command):
+    for level, folder in enumerate("ab"):
+        Path(folder).mkdir()
+        save(f"{folder}/01.png", np.full((4, 4), level, np.uint8))
+    command("run", "fast-filter", "a/%02d.png", "b/%02d.png", "-o", "cartoon=out/")
+    assert [load(file)[0, 0] for file in sorted(Path("out").iterdir())] == [0, 1]
+
+
 def test_earlier_outputs_in_the_folder_are_no_inputs_but_a_users_file_is(command):
     save("a.png")
     command("run", "fast-filter", ".")

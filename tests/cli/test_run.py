@@ -180,3 +180,11 @@ def test_a_signed_layer_stays_signed_through_a_filter(command, write):
     """
     command("run", write("g.yaml", graph), save("a.png", scene()), "-o", "texture=t.png")
     assert abs(load("t.png").mean() - 128) < 0.5
+
+
+@pytest.mark.parametrize(("name", "depth"), [("a.png", "float"), ("a.jpg", 16)])
+def test_a_folder_gets_a_kind_of_file_that_holds_the_depth(command, name, depth):
+    command(
+        "run", "fast-filter", save(name), "-o", "cartoon=out/", "--set", f"cartoon.depth={depth}"
+    )
+    assert tifffile.imread("out/a.cartoon.tif").itemsize > 1

@@ -1,8 +1,5 @@
 """Errors on scenes with a known answer, and the settings that are found for them."""
 
-import sys
-from pathlib import Path
-
 import cv2
 import numpy as np
 import pytest
@@ -10,11 +7,8 @@ from pictures import load, noise, rms, scene, shapes, stripes
 from skimage import data as photographs
 
 import ctflow
-from ctflow.model.registry import all_nodes
-
-sys.path.append(str(Path(__file__).parents[2]))
-
 from benchmarks import accuracy, scenes
+from ctflow.model.registry import all_nodes
 
 
 def error(graph, picture, truth, **settings):

@@ -56,10 +56,10 @@ def test_a_picture_of_nothing_but_gaps_stays(graph):
 
 def test_an_unnamed_no_data_value_that_would_overflow_is_reported(graph):
     picture = scene().astype(np.float32)
-    picture[:8, :8] = -3.4e38
+    picture[:8, :8] = -1e30
     with pytest.raises(ctflow.DataError, match=r"source\.no_data"):
         cartoon(graph, picture, **{"source.white": 255})
-    assert np.isfinite(cartoon(graph, picture, **{"source.no_data": -3.4e38})).all()
+    assert np.isfinite(cartoon(graph, picture, **{"source.no_data": -1e30})).all()
 
 
 def test_a_wild_pixel_does_no_harm_far_from_it(graph):

@@ -62,3 +62,18 @@ def test_one_graph_serves_several_threads():
 def test_bad_options_are_named(options, message):
     with pytest.raises(ctflow.UsageError, match=message):
         ctflow.run("fast-filter", scene(8, 8), **options)
+
+
+def test_the_end_of_float32s_range_is_a_gap_though_nobody_says_so():
+    marked, blank = scene().astype("f4"), scene().astype("f4")
+    marked[:9], blank[:9] = np.finfo("f4").min, np.nan
+    result = ctflow.run("dual-domain", marked)
+    assert np.array_equal(result["texture"], ctflow.run("dual-domain", blank)["texture"])
+    assert np.array_equal(result["cartoon"][:9], marked[:9])
+
+
+def test_gaps_are_not_put_back_into_a_map():
+    picture = scene().astype("f4")
+    picture[:9] = np.nan
+    result = ctflow.run("redundancy", picture, outputs=["probability", "detections"])
+    assert all(((layer >= 0) & (layer <= 255)).all() for layer in result.values())
