@@ -1,8 +1,6 @@
 """Point spread functions: odd on both sides, centred, and of sum 1."""
 
-from contextlib import closing
 from math import ceil, cos, radians, sin
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import cv2
@@ -13,10 +11,9 @@ from ctflow import Frame, Image, UsageError
 
 from ..kernels.arrays import Complexes, Floats
 from ..kernels.blur import gaussian_taps
-from ..media.picture import picture_of_array, unfit_for_picture
-from ..media.reading import pictures_of_file
+from ..media.setting import PictureSetting, open_setting
 
-KernelSetting: TypeAlias = Path | np.ndarray[Any, Any] | None
+KernelSetting: TypeAlias = PictureSetting | None
 
 POINTS_PER_PIXEL = 64  # along a motion's path
 
@@ -37,17 +34,9 @@ def motion_spread(length: float, angle: float) -> Floats:
     return spread
 
 
-def given_spread(kernel: Path | np.ndarray[Any, Any], frame: Frame) -> Floats:
+def given_spread(kernel: PictureSetting, frame: Frame) -> Floats:
     """From a file or an array, whose centre is the sample at (rows // 2, columns // 2)."""
-    if isinstance(kernel, Path):
-        if not kernel.is_file():
-            raise UsageError(f"the kernel '{kernel}' is not a file. Check its name.")
-        with closing(pictures_of_file(kernel)) as pages:
-            picture = next(pages)
-    elif fault := unfit_for_picture(kernel.shape, kernel.dtype):
-        raise UsageError(f"the kernel cannot serve: {fault}.")
-    else:
-        picture = picture_of_array(kernel)
+    picture = open_setting(kernel, "the kernel")
     whole = picture.frame.region
     check_size(whole.shape, frame)
     if picture.has_gaps:

@@ -10,7 +10,7 @@ from .arrays import Flags, Floats
 @dataclass(frozen=True, eq=False)
 class GradedMask(Mask):
     gain: Floats
-    """From 0 to 1. A bin is `detected` where this is above a half."""
+    """What the synthesizer multiplies each bin by, in place of 1 or 0."""
 
 
 def gains_of(mask: Mask) -> Floats | Flags:

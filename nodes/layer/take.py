@@ -1,5 +1,3 @@
-from contextlib import closing
-from pathlib import Path
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
@@ -7,11 +5,11 @@ import numpy as np
 from ctflow import Frame, Image, Range, Region, Split, Survey, Tile, UsageError, node
 
 from ..media.page import Colour
-from ..media.picture import StoredPicture, picture_of_array, unfit_for_picture
+from ..media.picture import StoredPicture
 from ..media.raster import strips
-from ..media.reading import pictures_of_file
+from ..media.setting import PictureSetting, open_setting
 
-MaskSetting: TypeAlias = Path | np.ndarray[Any, Any] | None
+MaskSetting: TypeAlias = PictureSetting | None
 
 USUAL_WHITES = (255, 1023, 4095, 16383)
 
@@ -49,15 +47,7 @@ def _white_of_mask(picture: StoredPicture) -> float:
 def open_mask(mask: MaskSetting, frame: Frame) -> Stencil | None:
     if mask is None:
         return None
-    if isinstance(mask, Path):
-        if not mask.is_file():
-            raise UsageError(f"the mask '{mask}' is not a file. Check its name.")
-        with closing(pictures_of_file(mask)) as pages:
-            picture = next(pages)
-    elif fault := unfit_for_picture(mask.shape, mask.dtype):
-        raise UsageError(f"the mask cannot serve: {fault}.")
-    else:
-        picture = picture_of_array(mask)
+    picture = open_setting(mask, "the mask")
     if (size := picture.frame).region != frame.region:
         raise UsageError(
             f"the mask is {size.columns}x{size.rows} pixels and the picture "

@@ -1,14 +1,11 @@
-from contextlib import closing
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
 from ctflow import Image, Range, UsageError, node
 
 from ..kernels.colour import luminance
-from ..media.picture import picture_of_array, unfit_for_picture
-from ..media.reading import pictures_of_file
+from ..media.setting import PictureSetting, open_setting
 from .spectrum import WORKING_COPIES, phase_of, picture, spectrum
 
 
@@ -16,7 +13,7 @@ from .spectrum import WORKING_COPIES, phase_of, picture, spectrum
 def swap(
     image: Image,
     *,
-    other: Path | np.ndarray[Any, Any] | None = None,
+    other: PictureSetting | None = None,
     seed: Annotated[int, Range(0)] = 0,
 ) -> Image:
     """Keep the spectrum's magnitude, and take the phase from another picture.
@@ -34,16 +31,8 @@ def swap(
     return picture(np.abs(own) * phase_of(spectrum(_donor(other, image))), like=image)
 
 
-def _donor(other: Path | np.ndarray[Any, Any], image: Image) -> Image:
-    if isinstance(other, Path):
-        if not other.is_file():
-            raise UsageError(f"the other picture '{other}' is not a file. Check its name.")
-        with closing(pictures_of_file(other)) as pages:
-            donor = next(pages)
-    elif fault := unfit_for_picture(other.shape, other.dtype):
-        raise UsageError(f"the other picture cannot serve: {fault}.")
-    else:
-        donor = picture_of_array(other)
+def _donor(other: PictureSetting, image: Image) -> Image:
+    donor = open_setting(other, "the other picture")
     size, (rows, columns, channels) = donor.frame, image.shape
     if size.region.shape != (rows, columns):
         raise UsageError(
