@@ -26,7 +26,7 @@ def timer(work: Callable[[], object]) -> Timer:
 
 
 def in_turn(timers: Mapping[str, Timer], rounds: int = 7) -> dict[str, list[float]]:
-    """Each rival's seconds, after a round to warm up. Taking turns shares out the machine's moods."""
+    """Each rival's seconds, after a round to warm up. Taking turns shares out any disturbance."""
     seconds: dict[str, list[float]] = {name: [] for name in timers}
     for _ in range(rounds + 1):
         for name, timed in timers.items():

@@ -96,6 +96,8 @@ class Graph:
         """Yield a result for each array, or each frame of a file, taking them as needed."""
         if isinstance(frames, str | os.PathLike):
             origin = Origin(Path(frames))
+        elif isinstance(frames, np.ndarray) and frames.ndim == 3 and frames.shape[2] <= 4:
+            raise UsageError(f"an array of {frames.shape} is one picture. Use `run`, or a list.")
         else:
             # A frame that is looked at again must not change when the caller reuses its buffer.
             copy = True if self._blueprint.carries else None

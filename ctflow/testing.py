@@ -59,12 +59,10 @@ def check_node(
     try:
         for picture in [_scene(), _scene()[..., 0]] if pictures is None else pictures:
             _check_picture(blueprint, place, picture)
-        for shape in (1, 1), (3, 90), (2, 3, 3), (50, 60):
-            for picture in np.full(shape, 200, np.uint8), np.zeros(shape, np.uint8):
-                with suppress(UsageError, DataError):
-                    _check_finite(_run(blueprint, picture), f"a constant picture of {shape}")
-        with suppress(UsageError, DataError):
-            _check_finite(_run(blueprint, _scene()[:3, :90]), "a picture of (3, 90, 3)")
+        shapes = (1, 1), (3, 90), (2, 3, 3), (50, 60)
+        for picture in [np.full(shape, level, np.uint8) for shape in shapes for level in (200, 0)]:
+            _check_odd(blueprint, picture, "constant")
+        _check_odd(blueprint, _scene()[:3, :90], "thin")
         if blueprint.steps[place].node.role is NullModel:
             _check_false_alarms(
                 blueprint, h0 or (lambda random: random.normal(128, 10, (256, 256)))
@@ -109,6 +107,15 @@ def _check_picture(blueprint: Blueprint, place: str, picture: Array) -> None:
         needed = bisect_left(range(WIDEST_MARGIN), True, key=enough)
         mend = f"Its margin is too small: with these parameters it needs {needed}."
     raise AssertionError(f"in tiles the result differs by RMS {seen:.3g}. {mend}")
+
+
+def _check_odd(blueprint: Blueprint, picture: Array, kind: str) -> None:
+    words = f"a {kind} picture of {picture.shape}"
+    try:
+        with suppress(UsageError, DataError):
+            _check_finite(_run(blueprint, picture), words)
+    except NodeError as fault:
+        raise AssertionError(f"on {words}, {fault}") from fault.__cause__
 
 
 def _check_finite(result: Mapping[str, Any], picture: str) -> None:

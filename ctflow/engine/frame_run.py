@@ -223,12 +223,18 @@ class FrameRun:
             self._tally.counts[name].cached += tiles
 
     def _announce(self) -> None:
-        for step in self._plan.steps:
-            copies = len(step.windowed) * (2 * step.radius + 1)
-            if step.node.access is Access.WHOLE_FRAME:
-                copies = len(step.wires) + len(step.outputs) + round(step.node.whole_frame)
-            if copies:
-                announce(str(step), copies, self._frame, "Use a smaller picture, or a local node.")
+        """Speak of the step that needs the most."""
+        needs = {str(step): _copies_held(step) for step in self._plan.steps}
+        if any(needs.values()):
+            most = max(needs, key=needs.__getitem__)
+            announce(most, needs[most], self._frame, "Use a smaller picture, or a local node.")
         if self._resources.tile == 0:
             copies = 4 + len(self._plan.steps)
             announce("a tile size of 0", copies, self._frame, "Leave the tile size unset.")
+
+
+def _copies_held(step: Step) -> float:
+    """How many whole frames a step has in memory at once."""
+    if step.node.access is Access.WHOLE_FRAME:
+        return len(step.wires) + len(step.outputs) + step.node.whole_frame
+    return len(step.windowed) * (2 * step.radius + 1)

@@ -1,7 +1,7 @@
 """Calls a node's function, holds the result to its declaration, and names the node in a fault."""
 
 import traceback
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -91,10 +91,21 @@ class Task:
             ):
                 raise TypeError(f"it must return ({', '.join(node.outputs)}), as it declares")
             values = result if node.returns_tuple else [result]
-            return {
+            outputs = {
                 wire: _checked(value, port, at)
                 for (wire, port), value in zip(self.step.outputs.items(), values, strict=True)
             }
+            if node.role and isinstance(image := inputs.get("image"), np.ndarray):
+                _check_channels(outputs.values(), image.shape[2])
+            return outputs
+
+
+def _check_channels(outputs: Iterable[Any], channels: int) -> None:
+    for value in outputs:
+        if isinstance(value, np.ndarray) and value.shape[2] != channels:
+            raise ValueError(
+                f"in its role it must keep the {channels} channels, and gave {value.shape[2]}"
+            )
 
 
 def _checked(value: Any, port: Port, at: Tile | Patches | None) -> Any:
@@ -104,7 +115,10 @@ def _checked(value: Any, port: Port, at: Tile | Patches | None) -> Any:
                 f"it returned the shape {value.shape} for an input of {at.region.shape}. "
                 "Keep the input's rows and columns; the engine takes the margin off"
             )
-        return np.atleast_3d(value.astype(np.float32, casting="same_kind", copy=False))
+        pixels = np.atleast_3d(value.astype(np.float32, casting="same_kind", copy=False))
+        if not np.isfinite([pixels[at.inner].min(), pixels[at.inner].max()]).all():
+            raise ValueError("it returned NaN or infinity. Guard its divisions and roots")
+        return pixels
     numbers = port.type in (int, float) and isinstance(value, int | float | np.number)
     if value is None and port.optional:
         return None

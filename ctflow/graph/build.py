@@ -1,6 +1,8 @@
 """Checks a graph, so that every fault in it is found before a pixel is read."""
 
+import logging
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,6 +17,8 @@ from .document import Item
 from .draft import Draft, read_draft
 from .library import find_graph
 from .scope import Scope
+
+log = logging.getLogger("ctflow")
 
 
 def build(graph: str | Path, overrides: Mapping[str, Item]) -> Blueprint:
@@ -43,6 +47,8 @@ def build(graph: str | Path, overrides: Mapping[str, Item]) -> Blueprint:
             f"{draft.place}: the outputs come from {len(sources)} sources. "
             "Wire them to exactly one, such as a node of type source.file."
         )
+    used = [item for name in needed for item in uses[name].settings]
+    _warn_of_unused(overrides, [*used, *([draft.expand(draft.hold)] if draft.hold else [])])
     order = nx.lexicographical_topological_sort(dag, key=list(steps).index)
     return Blueprint(
         name=path.stem,
@@ -52,6 +58,13 @@ def build(graph: str | Path, overrides: Mapping[str, Item]) -> Blueprint:
         outputs=tuple(top.sinks),
         hold=_hold(draft),
     )
+
+
+def _warn_of_unused(overrides: Mapping[str, Item], used: list[Item]) -> None:
+    places = {part.place for item in used for part in (item, *item.parts())}
+    for key, item in overrides.items():
+        if item.place not in places and not key.endswith(".type"):
+            log.warning("%s has no effect, as no node in use takes it.", item.place)
 
 
 def _hold(draft: Draft) -> int:
@@ -71,18 +84,25 @@ class _Use:
         self.scope, self.node, self.entry = scope, node, scope.draft.nodes[name]
         self.id = scope.prefix + name
         self.title = f"node '{self.id}' ({node.name})"
+        self.settings: list[Item] = []
+        """Those that the node takes, once `step` has been called."""
 
     def step(self) -> Step:
         node = self.node
         settings = self._known(self.entry.settings, "parameter", list(node.parameters))
         settings = {name: self.scope.draft.expand(item) for name, item in settings.items()}
+        self.settings = list(settings.values())
         references = self._known(self.entry.wires, "input", list(node.inputs))
         wires = {name: self.scope.follow(item) for name, item in references.items()}
         for name, port in node.inputs.items():
             if name not in wires and not port.optional:
+                others = [other for other in self.scope.members if not self.id.endswith(other)]
+                meant = "".join(
+                    f" Or did you mean '{n}'?" for n in get_close_matches(self.id, others, 1, 0.8)
+                )
                 raise self.entry.type.fault(
                     f"{self.title} has nothing wired to '{name}'. "
-                    f"Add `in: {{{name}: NODE}}`, with a node that gives {port}."
+                    f"Add `in: {{{name}: NODE}}`, with a node that gives {port}.{meant}"
                 )
         parameters = {}
         for name, parameter in node.parameters.items():

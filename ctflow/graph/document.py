@@ -37,6 +37,12 @@ class Item:
     def fault(self, message: str) -> UsageError:
         return UsageError(f"{self.place}: {message}")
 
+    def parts(self) -> list["Item"]:
+        """The item itself, or all that its list holds."""
+        if isinstance(self.value, list):
+            return [part for item in self.value for part in item.parts()]
+        return [self]
+
     def plain(self) -> Any:
         if isinstance(self.value, dict):
             return {key: item.plain() for key, item in self.value.items()}

@@ -103,9 +103,15 @@ def read_draft(path: Path, within: tuple[Path, ...] = ()) -> Draft:
     if "doc" in top:
         draft.doc = str(_name(top["doc"], "doc").text).strip()
     draft.hold = top.get("hold", draft.hold)
-    draft.params |= _named(top.get("params"), "params")
+    inherited, own = dict(draft.params), _named(top.get("params"), "params")
+    draft.params |= own
     for name, item in _named(top.get("nodes"), "nodes").items():
         _read_node(draft, name, item)
+    settings = [item for node in draft.nodes.values() for item in node.settings.values()]
+    written = {part.text for item in [*settings, draft.hold] if item for part in item.parts()}
+    for name, item in own.items():
+        if inherited and name not in inherited and f"${name}" not in written:
+            raise item.fault(f"nothing uses the parameter '{name}'. {suggest(name, inherited)}")
     return draft
 
 
@@ -131,7 +137,12 @@ def _mapping(item: Item | None, what: str, keys: Collection[str] = ()) -> dict[s
         raise item.fault(f"{what} must be a mapping, as in {{{next(iter(keys), 'name')}: ...}}.")
     for key, entry in item.value.items():
         if keys and key not in keys:
-            raise entry.fault(f"{what} has no key '{key}'. {suggest(key, keys)}")
+            mend = suggest(key, keys)
+            if ":" in key:
+                mend = "Put a space after the colon."
+            elif "with" in keys and not mend.startswith("Did"):
+                mend = "Put a parameter under `with`, and a wire under `in`."
+            raise entry.fault(f"{what} has no key '{key}'. {mend}")
     return item.value
 
 

@@ -32,6 +32,10 @@ def _decode(data: bytes, path: Path) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as fault:
+        if b"\0" in data:
+            raise UsageError(
+                f"{path}: this is no text file. Is the graph's name missing?"
+            ) from None
         line = data.count(b"\n", 0, fault.start) + 1
         raise UsageError(f"{path}:{line}: this is not Unicode text. Save it as UTF-8.") from None
     # Nobody can see the blanks at the end of a line, so they must not matter.

@@ -125,6 +125,8 @@ def node(
             copies of the frame that it works with.
         keep: False if its pictures are quicker to compute again than to store.
     """
+    if not isinstance(name, str):
+        raise UsageError('@node needs a name, as in @node("coarse.mine").')
 
     def declare(function: Function) -> Function:
         code = inspect.unwrap(function).__code__

@@ -32,6 +32,10 @@ class Range(annotated_types.GroupedMetadata):
     low: float
     high: float | None = None
 
+    def __post_init__(self) -> None:
+        if self.high is not None and self.high < self.low:
+            raise ValueError(f"Range({self.low}, {self.high}) is empty. Put the lower end first.")
+
     def __iter__(self) -> Iterator[annotated_types.BaseMetadata]:
         yield annotated_types.Ge(self.low)
         if self.high is not None:
@@ -47,6 +51,15 @@ class Range(annotated_types.GroupedMetadata):
 class Parameter:
     annotation: Any
     default: Any
+
+    def __post_init__(self) -> None:
+        if isinstance(self.annotation, Range) or isinstance(self.default, Range):
+            raise ValueError("a Range goes in the annotation: `Annotated[int, Range(1, 5)] = 2`.")
+        for limits in get_args(self.annotation):
+            if isinstance(limits, Range) and isinstance(self.default, int | float):
+                highest = self.default if limits.high is None else limits.high
+                if not limits.low <= self.default <= highest:
+                    raise ValueError(f"the default {self.default} must be {self}.")
 
     @property
     def required(self) -> bool:

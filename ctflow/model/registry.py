@@ -25,6 +25,8 @@ from .declaration import Node, declared
 
 log = logging.getLogger("ctflow")
 
+_NO_NODES = ("tests", "conftest", "setup", "build")
+
 
 def all_nodes() -> list[Node]:
     for plugin in _plugins():
@@ -38,10 +40,11 @@ def find_node(name: str) -> Node:
         _import_for(name, plugin)
     found = {home: node for (known, home), node in declared.items() if known == name}
     if len(found) > 1:
-        raise LookupError(f"two nodes are called '{name}': {' and '.join(found)}. Rename one.")
+        homes = " and ".join(found)
+        raise LookupError(f"two nodes are called '{name}': {homes}. Rename one, or load only one.")
     if not found:
         mend = suggest(name, (node.name for node in all_nodes()))
-        raise LookupError(f"there is no node type '{name}'. {mend}")
+        raise LookupError(f"there is no node type '{name}'. {mend} Your own need --nodes.")
     return next(iter(found.values()))
 
 
@@ -96,7 +99,7 @@ def _finder_within(folder: Path, path: str) -> FileFinder:
 def _python_files(folder: Path) -> Iterator[Path]:
     """Leaves out tests, private and hidden files, and environments."""
     for path in sorted(folder.iterdir()):
-        if path.name.startswith((".", "_", "test_")) or path.stem in ("tests", "conftest", "setup"):
+        if path.name.startswith((".", "_", "test_")) or path.stem in _NO_NODES:
             continue
         if path.is_dir() and not path.is_symlink() and not (path / "pyvenv.cfg").exists():
             yield from _python_files(path)

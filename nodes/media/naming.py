@@ -13,9 +13,10 @@ def output_path(layer: Layer, extensions: Sequence[str]) -> Path | None:
     """
     if layer.path:
         if layer.path.suffix.lower() not in extensions:
+            folder = "" if layer.path.suffix else "/ for a folder, or in "
             raise UsageError(
                 f"{layer.path}: '{layer.name}' cannot be written under this name. "
-                f"End it in {_either(extensions)}."
+                f"End it in {folder}{_either(extensions)}."
             )
         return layer.path
     if layer.stem:

@@ -13,10 +13,13 @@ from ctflow import Frame, Image, Picture, Region, UsageError
 
 from .cuts import Glance, glance_at, same_shot
 from .gaps import Filled, find_gaps, may_have_gaps, measure, without_alpha
+from .limits import log
 from .page import Colour, Metadata, metadata_of_map
 from .raster import ArrayRaster, Raster, Samples, strips
 from .timing import Moment
 from .white import white_of_peak, white_of_type
+
+MANY_BANDS = 16
 
 
 class StoredPicture(Picture):
@@ -83,9 +86,14 @@ class StoredPicture(Picture):
 def picture_of_array(
     array: NDArray[Any], white: float | None = None, no_data: float | None = None
 ) -> StoredPicture:
-    array = np.asarray(array)
     if fault := unfit_for_picture(array.shape, array.dtype):
         raise UsageError(f"{fault}.")
+    if isinstance(array, np.ma.MaskedArray) and array.mask.any():
+        white = white or white_of_type(array.dtype)
+        array = np.where(array.mask, np.float32(np.nan), array.data)
+    array = np.asarray(array)
+    if array.ndim == 3 and array.shape[0] <= 4 and array.shape[2] > MANY_BANDS:
+        log.warning("an array of %s has its channels last. Were they meant first?", array.shape)
     raster = ArrayRaster(np.atleast_3d(array))
     metadata = Metadata(
         Colour.usual_for(raster.shape[2]), no_data=no_data, band_axis=array.ndim == 3

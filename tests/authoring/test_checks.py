@@ -8,12 +8,10 @@ from ctflow import Image, Law, NullModel, Spectra, node
 from ctflow.model.registry import all_nodes
 from ctflow.testing import check_node
 
-HELP = {}
-
 
 @pytest.mark.parametrize("name", [found.name for found in all_nodes()])
 def test_a_standard_node(name):
-    check_node(name, **HELP.get(name, {}))
+    check_node(name)
 
 
 def overwrite(image):
@@ -37,7 +35,7 @@ def divide(image):
         (lambda image: image * 1j, "complex"),
         (lambda image: image + image[2, 2] * 0, "IndexError"),
         (overwrite, "read-only"),
-        (divide, r"NaN or infinity on a constant picture of \(1, 1\)"),
+        (divide, r"on a constant picture of \(1, 1\).* NaN or infinity"),
     ],
 )
 def test_a_mistake(body, message):

@@ -77,3 +77,16 @@ def test_gaps_are_not_put_back_into_a_map():
     picture[:9] = np.nan
     result = ctflow.run("redundancy", picture, outputs=["probability", "detections"])
     assert all(((layer >= 0) & (layer <= 255)).all() for layer in result.values())
+
+
+def test_masked_values_are_gaps():
+    masked = np.ma.masked_greater(scene(), 190)
+    expected = ctflow.run("dual-domain", masked.astype("f4").filled(np.nan))["cartoon"]
+    assert np.array_equal(ctflow.run("dual-domain", masked)["cartoon"], expected, equal_nan=True)
+
+
+def test_arrays_that_look_mistaken(caplog):
+    with pytest.raises(ctflow.UsageError, match="is one picture"):
+        next(ctflow.load("fast-filter").stream(scene(colour=True)))
+    ctflow.run("fast-filter", scene(colour=True).transpose(2, 0, 1))
+    assert "channels last" in caplog.text

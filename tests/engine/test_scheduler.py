@@ -213,6 +213,7 @@ def test_patches_come_in_batches_that_cover_the_tile_once(chain):
     [
         (lambda image: 1 / 0, "ZeroDivisionError"),
         (lambda image: image[1:], r"returned the shape \(19, 20, 1\) for an input of \(20, 20\)"),
+        (lambda image: image * np.nan, "returned NaN or infinity"),
         (lambda image: None, "declares Image, but returned NoneType"),
         (lambda image: image.fill(0), r"read-only: work on a `.copy\(\)`"),
     ],
@@ -236,6 +237,15 @@ def test_a_failing_per_patch_node_is_named_and_not_its_reader():
         ctflow.NodeError, match=r"^node 'null_model' \(null_model.broken\) failed on the tile"
     ):
         ctflow.run("dual-domain", PICTURE, {"null_model.type": "null_model.broken"})
+
+
+def test_a_role_must_keep_the_channels():
+    @node("coarse.two", role=ctflow.CoarseCartoon)
+    def two(image: Image) -> Image:
+        return image[..., :2]
+
+    with pytest.raises(ctflow.NodeError, match=r"coarse\.two.*keep the 3 channels, and gave 2"):
+        ctflow.run("fast-filter", scene(colour=True), {"coarse.type": "coarse.two"})
 
 
 def test_the_pool_takes_on_a_bounded_number_of_jobs():

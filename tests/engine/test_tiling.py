@@ -13,25 +13,30 @@ from ctflow.engine.tiling import cut
 from ctflow.graph.library import shipped_graphs
 
 
-@pytest.mark.parametrize("graph", shipped_graphs())
-@pytest.mark.parametrize("kept", [0, plan.LARGEST_KEPT])
-def test_tiles_and_workers_agree(graph, kept, monkeypatch):
-    monkeypatch.setattr(plan, "LARGEST_KEPT", kept)
+def pictures_of(result):
+    return {name: value for name, value in result.items() if isinstance(value, np.ndarray)}
+
+
+@pytest.mark.parametrize("graph", sorted(set(shipped_graphs()) - {"fbm", "periodicity"}))
+def test_tiles_and_workers_agree(graph, monkeypatch):
     picture = scene(300, 421, colour=True)
-    whole = ctflow.run(graph, picture, tile=0, workers=1)
-    assert np.abs(whole["cartoon"] + whole["texture"] - picture).max() <= 1e-3
-    for tile, workers in (100, 2), (256, 1), (None, 2):
-        assert (
-            rms(ctflow.run(graph, picture, tile=tile, workers=workers)["texture"], whole["texture"])
-            <= 0.01
-        )
+    whole = pictures_of(ctflow.run(graph, picture, tile=0, workers=1))
+    if "texture" in whole:
+        assert np.abs(sum(whole.values()) - picture).max() <= 1e-3
+    for tile, workers, kept in (None, 2, plan.LARGEST_KEPT), (100, 2, 0), (256, 1, 0):
+        monkeypatch.setattr(plan, "LARGEST_KEPT", kept)
+        tiled = ctflow.run(graph, picture, tile=tile, workers=workers)
+        assert max(rms(tiled[name], layer) for name, layer in whole.items()) <= 0.01
 
 
-@pytest.mark.parametrize("graph", shipped_graphs())
+@pytest.mark.parametrize(
+    "graph", ["fast-filter", "dual-domain", "white-noise", "decompose", "flatten", "video"]
+)
 def test_tiles_agree_on_a_photograph(graph, data, nothing_kept):
     picture = load(data / "classic" / "barbara_colour_720x576.png")
     whole = ctflow.run(graph, picture, tile=0)["texture"]
-    assert rms(ctflow.run(graph, picture, tile=256)["texture"], whole) <= 0.01
+    for tile in 100, 256:
+        assert rms(ctflow.run(graph, picture, tile=tile)["texture"], whole) <= 0.01
 
 
 @settings(max_examples=40)

@@ -58,6 +58,8 @@ nodes:
         ("$scale", ".nan", 9, "must be a number"),
         ("2.0", "-1", 3, "'scale' of node 'coarse' .* from 0.25 to 64, not -1"),
         ("with:", "width:", 9, "Did you mean 'with'"),
+        ("with: {scale: $scale}", "scale: 3", 9, "Put a parameter under `with`"),
+        ("{type: source.file}", "{type:source.file}", 5, "space after the colon"),
         ("params:", "param:", 2, "Did you mean 'params'"),
         ("    type: coarse.fast_filter\n", "", 6, "needs a `type`"),
         ("coarse}}\n", "coarse}, with: {stride: 30}}\n", 10, "stride from 1 to 16"),
@@ -101,3 +103,22 @@ def test_an_unknown_graph():
         ctflow.load("dual_domain")
     with pytest.raises(ctflow.UsageError, match=r"no graph file 'lost\.yaml'"):
         ctflow.load("lost.yaml")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("params: {scael: 3}", "nothing uses the parameter 'scael'. Did you mean 'scale'"),
+        ("nodes: {nul_model: {type: null_model.power_law}}", "Or did you mean 'null_model'"),
+    ],
+)
+def test_a_misspelt_name_under_extends(write, text, message):
+    with pytest.raises(ctflow.UsageError, match=f"^g.yaml:2: .*{message}"):
+        ctflow.load(write("g.yaml", f"extends: dual-domain\n{text}"))
+
+
+def test_an_override_that_nothing_takes_gets_a_warning(caplog):
+    ctflow.load("video", {"scale": 3, "hold": 5, "detector.share": 0.3})
+    assert not caplog.text
+    ctflow.load("dual-domain", {"scale": 3, "coarse.type": "coarse.total_variation"})
+    assert caplog.messages == ["override 'scale' has no effect, as no node in use takes it."]

@@ -123,7 +123,7 @@ def test_frames_stay_frames(tmp_path, send, noise):
     ]
     np.testing.assert_array_equal(frames, stack)
     assert [frame.info["duration"] for frame in frames] == [50, 60, 70]
-    with pytest.raises(DataError, match=r"a\.png: PNG cannot hold several frames\. Write \.tif"):
+    with pytest.raises(DataError, match=r"a\.png: PNG cannot hold several frames\. Write a clip"):
         send(path, "a.png")
 
 

@@ -43,7 +43,8 @@ class Format:
         if max(frame.rows, frame.columns) > self.longest_side:
             fault = f"more than {self.longest_side} pixels a side"
         elif earlier and "frames" not in self.holds:
-            fault = "several frames"
+            mend = "Write a clip such as .mp4, numbered files such as %04d.png, or .tif."
+            raise ValueError(f"{self.name} cannot hold several frames. {mend}")
         elif earlier and "sizes" not in self.holds and earlier[0].shape[:2] != frame.region.shape:
             fault = "frames of different sizes"
         else:
