@@ -12,9 +12,9 @@ from ..model.declaration import Access, call_with
 from ..model.endpoints import Picture
 from ..model.geometry import Region, Tile
 from ..model.ports import Kind
-from .memory import announce
+from .memory import announce, picture_bytes, return_freed_memory
 from .passes import Crop, Passes
-from .plan import OUTPUT, plan
+from .plan import LARGEST_KEPT, OUTPUT, plan
 from .resources import Resources
 from .scan import FrameScan
 from .sweep import TileRun
@@ -68,6 +68,8 @@ class FrameRun:
     def results(self) -> Iterator[tuple[Wire, Region, Any]]:
         """Each wanted summary once, and each wanted picture tile by tile."""
         self._advance(lambda: True)
+        if picture_bytes(self._frame) > LARGEST_KEPT:
+            return_freed_memory()
         self._begin(OUTPUT)
         for wire in self._wanted:
             if wire in self._summaries:

@@ -1,6 +1,8 @@
 """Says what work on a whole frame will take, and refuses what cannot fit."""
 
+import ctypes
 import logging
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -32,6 +34,12 @@ def announce(what: str, copies: float, frame: Frame, mend: str) -> None:
     if needed > available:
         raise DataError(f"{message}, and {in_words(available)} are free. {mend}")
     log.info("%s.", message)
+
+
+def return_freed_memory() -> None:
+    """glibc keeps what one thread has freed for that thread, where no worker can use it."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def in_words(size: float) -> str:

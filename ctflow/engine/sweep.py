@@ -17,7 +17,7 @@ from ..model.values import Image, Window
 from .tally import Tally
 from .task import Reader, Task, frozen
 
-BATCH_PIXELS = 128 * 32 * 32  # so that a batch's spectra are still in cache at the next node
+BATCH_PIXELS = 256 * 32 * 32  # so that a batch's spectra are still in cache at the next node
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,12 @@ import pytest
 import skimage.data
 from pictures import rms
 
+import ctflow
 from ctflow import Frame, Region, Tile
+from ctflow.model.registry import find_node
 from ctflow_nodes.pattern.find import find
 from ctflow_nodes.pattern.follow_drift import follow_drift
+from ctflow_nodes.pattern.model import Pattern
 from ctflow_nodes.pattern.subtract_steady import subtract_steady
 
 PHOTOGRAPH = 30 + 0.75 * skimage.data.camera()
@@ -51,3 +54,25 @@ def test_a_wave_goes_from_where_it_is_and_from_nowhere_else(covered):
     assert huge.pixels_read < 2.4e6
     assert huge.error(pattern, 31400, 100) < 0.5
     assert huge.error(pattern, 100, 31400) < 0.5
+
+
+def test_very_long_waves_go_without_a_margin_of_their_size():
+    y, x = np.mgrid[:1100, :1100]
+    ground = 120 + 40 * (np.hypot(y - 500, x - 600) < 300)
+    picture = np.round(ground + 8 * np.sin(2 * np.pi * x / 170)).astype(np.uint8)
+    picture[:60] = ground[:60]
+    margins = []
+
+    @ctflow.node("test.margin")
+    def margin(pattern: Pattern) -> ctflow.Record:
+        values = {"pattern": pattern}
+        margins.append(find_node("pattern.subtract_steady").margins(values)["image"])
+        return {
+            "periods": [
+                wave.period for steady in pattern.channels[0].steady for wave in steady.waves
+            ]
+        }
+
+    found = ctflow.run("remove-pattern", picture, {"describe.type": "test.margin"})["pattern"]
+    assert found["periods"][0] == pytest.approx(170, rel=0.02)
+    assert margins[0] < 400

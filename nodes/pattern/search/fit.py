@@ -24,6 +24,7 @@ from .traits import find_comb, find_floor
 
 SEARCHES = 2  # a steady wave can hide its neighbour
 NEARLY_WHOLE = 0.98  # of the sample; long waves on less are looked for tile by tile
+LONGEST_DOUBTED = 72  # pixels; looking for a wave tile by tile takes a margin of 3.5 periods
 MOST_WAVES = 32  # sorted in one search
 MOST_DRIFTING = 14  # followed one by one; a pattern with more is swept as well
 CROWD_AMPLITUDE = 0.3  # grey levels; weaker waves do not call for a sweep
@@ -56,11 +57,14 @@ def _same(one: Sample, other: Sample) -> bool:
 
 def _long_waves(sample: Sample) -> tuple[Steady, ...]:
     waves = without_text(sample, find_long_waves(sample.overview)) if sample.patches else []
-    if not waves:
-        return ()
-    doubted = Steady(tuple(waves), everywhere=False)
-    seen = [presence(patch, plane_waves(waves, patch), doubted).mean() for patch in sample.few]
-    return (doubted if np.mean(seen) < NEARLY_WHOLE else Steady(tuple(waves)),)
+    short = tuple(wave for wave in waves if wave.period <= LONGEST_DOUBTED)
+    if short:
+        doubted = Steady(short, everywhere=False)
+        seen = [presence(patch, plane_waves(short, patch), doubted).mean() for patch in sample.few]
+        if np.mean(seen) < NEARLY_WHOLE:
+            longer = tuple(wave for wave in waves if wave.period > LONGEST_DOUBTED)
+            return (Steady(longer), doubted) if longer else (doubted,)
+    return (Steady(tuple(waves)),) if waves else ()
 
 
 def _without(sample: Sample, steady: Sequence[Steady]) -> Sample:
