@@ -37,7 +37,7 @@ def announce(what: str, copies: float, frame: Frame, mend: str) -> None:
 
 
 def return_freed_memory() -> None:
-    """glibc keeps what one thread has freed for that thread, where no worker can use it."""
+    """glibc keeps the holes in each thread's heap, where no other thread can use them."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
 

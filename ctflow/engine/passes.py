@@ -13,6 +13,7 @@ from ..graph.blueprint import Wire
 from ..model.geometry import Frame, Region, Tile
 from ..model.values import Image
 from .executors import Executor
+from .memory import return_freed_memory
 from .resources import Resources
 from .sweep import Sweep, TileRun
 from .tally import Tally
@@ -21,6 +22,8 @@ from .tiling import cut
 
 Job = TypeVar("Job")
 Done = TypeVar("Done")
+
+BULKY_PIXELS = 1200**2  # a tile that is this large with its margins leaves large holes in the heap
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +96,8 @@ class Passes:
         if not wires:
             return
         sweep = self.sweep(wires)
-        needed, _ = sweep.needs(dict.fromkeys(wires, self.tiles[0]))
+        needed, _ = sweep.needs(dict.fromkeys(wires, self.tiles[len(self.tiles) // 2]))
+        bulky = len(self.tiles) > 1 and any(r.area > BULKY_PIXELS for r in needed.values())
         stored = {
             wire: task.step
             for task in sweep.local
@@ -109,6 +113,8 @@ class Passes:
                     self._memo.add_tile(wire, core, pixels)
                 if wire in wires:
                     yield wire, core, pixels
+            if bulky:
+                return_freed_memory()
         for wire, step in stored.items():
             self._memo.finish(step, wire)
 

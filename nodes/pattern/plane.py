@@ -110,17 +110,17 @@ def take_off(
     """Subtract `layer(plane, part)` from each channel that has a part. Others stay exact."""
     if not any(parts):
         return image
-    cleaned = image.copy()
+    cleaned, grey_level = image.copy(), np.float32(tile.frame.grey_level)
     for channel, part in enumerate(parts):
         if part:
-            taken = layer(Plane.of(image, valid, tile, channel), part)
-            cleaned[..., channel] -= taken * np.float32(tile.frame.grey_level)
+            cleaned[..., channel] -= layer(Plane.of(image, valid, tile, channel), part) * grey_level
     return cleaned
 
 
 def ramp(values: Floats, low: float, high: float) -> Floats:
     """0 up to `low`, 1 from `high`, and linear between."""
-    return np.clip((values - np.float32(low)) * np.float32(1 / (high - low)), 0, 1)
+    shares = (values - np.float32(low)) * np.float32(1 / (high - low))
+    return np.clip(shares, 0, 1, out=shares)
 
 
 def unit_wave(frequency: float, start: Any, length: int) -> NDArray[np.complex64]:

@@ -47,24 +47,35 @@ def _scales(steady: Steady) -> tuple[float, float]:
 
 
 def presence(plane: Plane, layer: Floats, steady: Steady) -> Floats:
-    """1 where the picture holds the layer, and 0 where it does not.
+    """1 where the picture holds the layer, and 0 where it does not."""
+    votes = _votes(plane, layer, steady)
+    inside = plane.mean(_majority(plane, votes, steady), EDGE_SCALE)
+    votes *= 4 * inside * (1 - inside)  # they count on the waves' end, and not away from it
+    votes += inside
+    return ramp(votes, 1 - SURE, SURE)
 
-    Each pixel votes with the log of the local power before and after the layer is subtracted. Quiet
-    places vote loudly and edges hardly at all, so a picture's own detail cannot pass for the layer.
+
+def _votes(plane: Plane, layer: Floats, steady: Steady) -> Floats:
+    """Each pixel votes with the log of the local power before and after the layer is subtracted.
+
+    Quiet places vote loudly and edges hardly at all, so a picture's own detail cannot pass for the
+    layer. The arrays are reused, as this is where a tile needs the most memory.
     """
     tone_scale, power_scale = _scales(steady)
-    detail, model = plane.detail(tone_scale), layer - plane.mean(layer, tone_scale)
     least = np.float32(LEAST_POWER * steady.waves[0].amplitude ** 2 / 2)
-    before = plane.mean(detail**2, power_scale) + least
-    after = plane.mean((detail - model) ** 2, power_scale) + least
-    votes = np.log(before / after)
+    detail = plane.detail(tone_scale)
+    votes = plane.mean(detail**2, power_scale) + least
+    detail -= layer
+    detail += plane.mean(layer, tone_scale)
+    votes /= plane.mean(np.square(detail, out=detail), power_scale) + least
+    return np.log(votes, out=votes)
+
+
+def _majority(plane: Plane, votes: Floats, steady: Steady) -> Floats:
     counts = np.clip(spread(cover(plane.masked(votes), plane.origin), NEAR_SCALE) / DECISIVE, -1, 1)
     if steady.share > NEARLY_ALL:
         counts += BENEFIT_OF_DOUBT
-    majority = on_pixels(spread(counts, FAR_SCALE), plane.origin, plane.shape)
-    inside = plane.mean(ramp(majority, -DOUBT, DOUBT), EDGE_SCALE)
-    nearness = 4 * inside * (1 - inside)  # 1 on the waves' end, and 0 away from it
-    return ramp(inside + nearness * votes, 1 - SURE, SURE)
+    return ramp(on_pixels(spread(counts, FAR_SCALE), plane.origin, plane.shape), -DOUBT, DOUBT)
 
 
 def _blank_radius(steady: Steady) -> int:
