@@ -18,6 +18,7 @@ from ..errors import DataError, NodeError, UsageError
 from ..graph.blueprint import Blueprint
 from ..model.registry import is_installed
 from .executors import Done, Job, serial_libraries, usable_cores
+from .memory import keep_freed_memory
 
 PATIENCE = 5  # seconds for a scheduler to answer, and twice as many for it to have a worker
 
@@ -180,6 +181,7 @@ class _Messages(logging.Handler):
 
 def _work(function: _Parcel, job: _Parcel) -> tuple[Any, list[tuple[int, str]]]:
     log, messages = logging.getLogger("ctflow"), _Messages()
+    keep_freed_memory()
     log.setLevel(logging.INFO)
     log.addHandler(messages)
     try:

@@ -7,10 +7,12 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Protocol, TypeVar
 
 from threadpoolctl import ThreadpoolController
+
+from .memory import keep_freed_memory
 
 Job = TypeVar("Job")
 Done = TypeVar("Done")
@@ -60,7 +62,7 @@ class Threads:
 
     def __init__(self, workers: int) -> None:
         self.workers = workers
-        _keep_freed_memory()
+        keep_freed_memory()
         self._pool = ThreadPoolExecutor(workers, "ctflow", _serial_openmp)
 
     def map(
@@ -87,15 +89,6 @@ class Threads:
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
-
-
-@cache
-def _keep_freed_memory() -> None:
-    """Have the allocator reuse tiles' buffers, where fresh pages would cost a third of the time.
-
-    glibc keeps twice as much as the largest block that it has freed, for blocks of up to 32 MiB.
-    """
-    bytes(31 * 2**20)
 
 
 def _result(future: Future[Done]) -> Done:

@@ -1,9 +1,11 @@
-"""Says what work on a whole frame will take, and refuses what cannot fit."""
+"""Says what work on a whole frame will take, refuses what cannot fit, and steers the allocator."""
 
 import ctypes
 import logging
+import os
 import sys
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -13,6 +15,8 @@ from ..model.geometry import Frame
 
 log = logging.getLogger("ctflow")
 
+_LARGEST_REUSED = 31 * 2**20
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -38,8 +42,25 @@ def announce(what: str, copies: float, frame: Frame, mend: str) -> None:
 
 def return_freed_memory() -> None:
     """glibc keeps the holes in each thread's heap, where no other thread can use them."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    _call_glibc("malloc_trim", 0)
+
+
+@cache
+def keep_freed_memory() -> None:
+    """Have the allocator reuse tiles' buffers, where fresh pages would cost a third of the time.
+
+    glibc keeps twice as much as the largest block that it has freed, for blocks of up to 32 MiB.
+    Dask's workers are started with that rule turned off, and are given the same limits outright.
+    """
+    bytes(_LARGEST_REUSED)
+    if "MALLOC_TRIM_THRESHOLD_" in os.environ and "distributed" in sys.modules:
+        _call_glibc("mallopt", _M_MMAP_THRESHOLD, _LARGEST_REUSED)
+        _call_glibc("mallopt", _M_TRIM_THRESHOLD, 2 * _LARGEST_REUSED)
+
+
+def _call_glibc(name: str, *arguments: int) -> None:
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)
 
 
 def in_words(size: float) -> str:
