@@ -105,16 +105,24 @@ class Cluster:
     ) -> Generator[Done, None, None]:
         submit = partial(self._client.submit, pure=False)
         shared = submit(_Parcel, _pickled(function))  # reaches each worker once
-        queue: deque[Any] = deque()
+        threads: dict[str, int] = self._client.nthreads()
+        queue: deque[tuple[Any, str]] = deque()
+
+        def load(worker: str) -> float:
+            return sum(w == worker and not future.done() for future, w in queue) / threads[worker]
+
         try:
             for job in jobs:
-                queue.append(submit(_work, shared, _Parcel(_pickled(job))))
+                # Left to itself, Dask heaps the jobs on the worker that already holds `shared`.
+                worker = min(threads, key=load, default="")
+                place = {"workers": [worker], "allow_other_workers": True} if worker else {}
+                queue.append((submit(_work, shared, _Parcel(_pickled(job)), **place), worker))
                 if len(queue) >= 2 * self.workers:
-                    yield self._result(queue.popleft())
+                    yield self._result(queue.popleft()[0])
             while queue:
-                yield self._result(queue.popleft())
+                yield self._result(queue.popleft()[0])
         finally:
-            for future in queue:
+            for future, _ in queue:
                 future.release()
 
     def _result(self, future: Any) -> Any:
