@@ -26,8 +26,10 @@ def main() -> None:
         colour = "#777777" if name in PEERS else "#0b62b5"
         axes.plot(*point, "s" if name in PEERS else "o", color=colour)
         label = f"{name}\n({PEERS[name]})" if name in PEERS else name
-        axes.annotate(label, point, (6, 0), textcoords="offset points", color=colour, va="center")
-    axes.set(xscale="log", xlim=(0.04, 40), ylim=(0, None), ylabel="cartoon RMSE, grey levels")
+        offset, side = ((6, 0), "left") if name in PEERS else ((0, 6), "center")
+        place = {"ha": side, "va": "center" if name in PEERS else "bottom"}
+        axes.annotate(label, point, offset, textcoords="offset points", color=colour, **place)
+    axes.set(xscale="log", xlim=(0.04, 40), ylim=(0, 17), ylabel="cartoon RMSE, grey levels")
     axes.set_xticks([0.1, 0.3, 1, 3, 10], ["0.1", "0.3", "1", "3", "10"])
     axes.set_xlabel(
         "time over OpenCV's rolling guidance filter (1080p colour, all at their defaults)"
