@@ -1,7 +1,7 @@
 """Carries out the plan for one frame, step by step."""
 
 from collections import deque
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import Any, Protocol
 
@@ -10,10 +10,10 @@ from ..errors import NodeError
 from ..graph.blueprint import Blueprint, Step, Wire
 from ..model.declaration import Access, call_with
 from ..model.endpoints import Picture
-from ..model.geometry import Region, Tile
+from ..model.geometry import Tile
 from ..model.ports import Kind
 from .memory import announce, picture_bytes, return_freed_memory
-from .passes import Crop, Passes
+from .passes import Crop, Passes, Receiver
 from .plan import LARGEST_KEPT, OUTPUT, plan
 from .resources import Resources
 from .scan import FrameScan
@@ -65,7 +65,7 @@ class FrameRun:
         self._announce()
         self._count_spared()
 
-    def results(self) -> Iterator[tuple[Wire, Region, Any]]:
+    def deliver(self, receive: Receiver) -> None:
         """Each wanted summary once, and each wanted picture tile by tile."""
         self._advance(lambda: True)
         if picture_bytes(self._frame) > LARGEST_KEPT:
@@ -73,8 +73,8 @@ class FrameRun:
         self._begin(OUTPUT)
         for wire in self._wanted:
             if wire in self._summaries:
-                yield wire, self._frame.region, self._summaries[wire]
-        yield from self._passes.pictures([w for w in self._wanted if w not in self._summaries])
+                receive(wire, self._frame.region, self._summaries[wire], self._tally)
+        self._passes.deliver([w for w in self._wanted if w not in self._summaries], receive)
         self._passes.readers.clear()
         self._passes.tasks.clear()
         self._resources.progress(1.0)

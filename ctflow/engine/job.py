@@ -1,7 +1,7 @@
 """Runs a graph on one input: frames from its source, through the passes, into its sinks."""
 
 from collections.abc import Generator, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,10 @@ from ..cache.compiled import refresh_compiled
 from ..cache.keys import Keys
 from ..errors import CutShortError, DataError, UsageError, suggest
 from ..files import check_writable, staged, writing
-from ..graph.blueprint import Blueprint, Step, absolute
+from ..graph.blueprint import Blueprint, absolute
 from ..model.endpoints import Gatherer, Layer, Origin, Picture, Writer
 from ..model.ports import Kind
+from .delivery import Delivery, working
 from .executors import serial_libraries
 from .reel import Done, Reel
 from .resources import Resources
@@ -103,7 +104,7 @@ class Job:
             pictures = iter(step.node.function(**origin, **step.parameters))
         try:
             while True:
-                with _working(step, tally):
+                with working(step, tally):
                     picture = next(pictures, None)
                 if picture is None:
                     return
@@ -114,28 +115,18 @@ class Job:
     def _write(self, done: Done, writers: Mapping[str, Writer], tally: Tally) -> dict[str, Any]:
         steps, results = self.blueprint.steps, {}
         for name, writer in writers.items():
-            with _working(steps[name], tally):
+            with working(steps[name], tally):
                 writer.begin(done.take.picture)
-        with serial_libraries():
-            for wire, region, value in done.pieces:
-                for name in (name for name in writers if self.blueprint.feed(name) == wire):
-                    with _working(steps[name], tally):
-                        writers[name].write(region, value)
-                    tally.counts[name].cached += wire.node in done.recalled
-                    tally.counts[name].computed += wire.node not in done.recalled
+        delivery = Delivery(self.blueprint, writers, done.recalled)
+        with serial_libraries(), closing(delivery):
+            done.deliver(delivery)
         for name, writer in writers.items():
-            with _working(steps[name], tally):
+            with working(steps[name], tally):
                 results[name] = writer.end()
         return results
 
     def _save(self, writers: Mapping[str, Writer], tally: Tally) -> None:
         with staged(list(self.paths.values())) as scratches:
             for (name, path), scratch in zip(self.paths.items(), scratches, strict=True):
-                with _working(self.blueprint.steps[name], tally), writing(path):
+                with working(self.blueprint.steps[name], tally), writing(path):
                     writers[name].save(scratch)
-
-
-@contextmanager
-def _working(step: Step, tally: Tally) -> Iterator[None]:
-    with blaming(step), tally.timing(step.id):
-        yield

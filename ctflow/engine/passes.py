@@ -23,6 +23,9 @@ from .tiling import cut
 Job = TypeVar("Job")
 Done = TypeVar("Done")
 
+Receiver = Callable[[Wire, Region, Any, Tally], None]
+"""Takes a tile or a summary, on any thread. The tally is that thread's."""
+
 BULKY_PIXELS = 1200**2  # a tile that is this large with its margins leaves large holes in the heap
 
 
@@ -91,8 +94,8 @@ class Passes:
         work = partial(_on_sent_pixels, replace(sweep, readers={}), function)
         return self._counted(self.resources.cluster, work, map(with_pixels, tiles), len(tiles))
 
-    def pictures(self, wires: Sequence[Wire]) -> Iterator[tuple[Wire, Region, Image]]:
-        """Tile by tile. The cache gets all that is computed on the way."""
+    def deliver(self, wires: Sequence[Wire], receive: Receiver) -> None:
+        """Hand over these pictures tile by tile. The cache gets all that is computed on the way."""
         if not wires:
             return
         sweep = self.sweep(wires)
@@ -105,14 +108,30 @@ class Passes:
             if wire in needed and self._memo.start(task.step, wire)
         }
         fetched = list(dict.fromkeys([*wires, *stored]))
+
+        def compute(run: TileRun, tile: Tile) -> dict[Wire, Image]:
+            return dict(zip(fetched, run.pictures(fetched, tile.core), strict=True))
+
+        def hand_over(pictures: dict[Wire, Image], core: Region, tally: Tally) -> dict[Wire, Image]:
+            for wire in wires:
+                receive(wire, core, pictures[wire], tally)
+            return {wire: pictures[wire] for wire in stored}
+
         tiles = [Tile(self.frame, core, core) for core in self.tiles]
-        computed = self.anywhere(fetched, lambda run, tile: run.pictures(fetched, tile.core), tiles)
-        for core, pictures in zip(self.tiles, computed, strict=True):
-            for wire, pixels in zip(fetched, pictures, strict=True):
-                if wire in stored:
-                    self._memo.add_tile(wire, core, pixels)
-                if wire in wires:
-                    yield wire, core, pixels
+        if self.resources.cluster:
+            arrived = zip(self.anywhere(fetched, compute, tiles), self.tiles, strict=True)
+            to_store: Iterator[dict[Wire, Image]] = (
+                hand_over(pictures, core, self.resources.tally) for pictures, core in arrived
+            )
+        else:  # on the workers, where the pixels are still in the processor's cache
+            to_store = self.anywhere(
+                fetched,
+                lambda run, tile: hand_over(compute(run, tile), tile.core, run.tally),
+                tiles,
+            )
+        for core, pictures in zip(self.tiles, to_store, strict=True):
+            for wire, pixels in pictures.items():
+                self._memo.add_tile(wire, core, pixels)
             if bulky:
                 return_freed_memory()
         for wire, step in stored.items():
@@ -120,10 +139,14 @@ class Passes:
 
     def whole(self, wires: Iterable[Wire]) -> dict[Wire, Image]:
         pictures: dict[Wire, Image] = {}
-        for wire, region, pixels in self.pictures(list(dict.fromkeys(wires))):
-            if wire not in pictures:
-                pictures[wire] = np.empty((*self.frame.region.shape, pixels.shape[2]), np.float32)
+
+        def paste(wire: Wire, region: Region, pixels: Image, tally: Tally) -> None:
+            if wire not in pictures:  # of two workers that get here at once, the first has its way
+                shape = *self.frame.region.shape, pixels.shape[2]
+                pictures.setdefault(wire, np.empty(shape, np.float32))
             pictures[wire][region.slices] = pixels
+
+        self.deliver(list(dict.fromkeys(wires)), paste)
         return pictures
 
     def _counted(

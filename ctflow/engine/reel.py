@@ -1,6 +1,6 @@
 """The frame loop: computes each frame in turn, here or on a cluster."""
 
-from collections.abc import Collection, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,6 +16,7 @@ from ..model.geometry import Region
 from ..model.values import Image
 from .frame_run import FrameRun
 from .memory import picture_bytes
+from .passes import Receiver
 from .resources import Resources
 from .takes import Context, Take
 from .tally import Tally
@@ -29,7 +30,8 @@ Piece = tuple[Wire, Region, Any]
 
 class Done(NamedTuple):
     take: Take
-    pieces: Iterable[Piece]
+    deliver: Callable[[Receiver], None]
+    """Hands over the frame's results, and computes them if that is still to do."""
     recalled: Collection[str] = ()
 
 
@@ -49,7 +51,7 @@ class Reel:
         self._runs: dict[int, FrameRun] = {}
 
     def play(self, frames: Iterable[tuple[Take, Context]]) -> Generator[Done, None, None]:
-        """Each frame's pieces must be used up before the next is asked for."""
+        """Each frame must be delivered before the next is asked for."""
         frames = iter(frames)
         if (first := next(frames, None)) is None:
             return
@@ -82,7 +84,7 @@ class Reel:
                 keys = self._keys if take.number < CACHED_FRAMES else None
                 with closing(Memo(keys, take.picture.frame, take.number)) as memo:
                     run = self.run(take, memo)
-                    yield Done(take, run.results(), run.recalled)
+                    yield Done(take, run.deliver, run.recalled)
         finally:
             self._runs, self.context = {}, {}
 
@@ -109,9 +111,13 @@ class Reel:
                 self._resources.tally.add(tally)
                 for pieces in chunk:
                     self._share(sent[0]).progress(1.0)
-                    yield Done(sent.pop(0), pieces)
+                    yield Done(sent.pop(0), partial(self._hand_over, pieces))
         if broken:
             raise broken[0]
+
+    def _hand_over(self, pieces: Iterable[Piece], receive: Receiver) -> None:
+        for wire, region, value in pieces:
+            receive(wire, region, value, self._resources.tally)
 
 
 @dataclass(frozen=True)
@@ -158,4 +164,10 @@ def _play_chunk(
 ) -> tuple[list[list[Piece]], Tally]:
     resources = Resources(tile=tile)
     frames = Reel(blueprint, wanted, resources, None).play(chunk)
-    return [list(done.pieces) for done in frames], resources.tally
+    return [_pieces_of(done) for done in frames], resources.tally
+
+
+def _pieces_of(done: Done) -> list[Piece]:
+    pieces: list[Piece] = []
+    done.deliver(lambda wire, region, value, tally: pieces.append((wire, region, value)))
+    return pieces

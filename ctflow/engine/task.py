@@ -108,6 +108,12 @@ def _check_channels(outputs: Iterable[Any], channels: int) -> None:
             )
 
 
+def _surely_finite(pixels: Image) -> bool:
+    """By the sum of the squares, which is quick but may overflow."""
+    with np.errstate(all="ignore"):
+        return bool(np.isfinite(np.vdot(pixels, pixels)))
+
+
 def _checked(value: Any, port: Port, at: Tile | Patches | None) -> Any:
     if port.kind is Kind.PICTURE and isinstance(value, np.ndarray) and isinstance(at, Tile):
         if value.ndim not in (2, 3) or value.shape[:2] != at.region.shape:
@@ -116,7 +122,7 @@ def _checked(value: Any, port: Port, at: Tile | Patches | None) -> Any:
                 "Keep the input's rows and columns; the engine takes the margin off"
             )
         pixels = np.atleast_3d(value.astype(np.float32, casting="same_kind", copy=False))
-        if not np.isfinite([pixels[at.inner].min(), pixels[at.inner].max()]).all():
+        if not _surely_finite(pixels) and not np.isfinite(pixels[at.inner]).all():
             raise ValueError("it returned NaN or infinity. Guard its divisions and roots")
         return pixels
     numbers = port.type in (int, float) and isinstance(value, int | float | np.number)

@@ -64,7 +64,7 @@ class Writer(ABC):
 
     For each frame it gets `begin`, a `write` for each tile, and `end`. After the last frame it gets
     `save` if it has a path. It always gets `close`, also when a run fails or is stopped.
-    The calls come one at a time.
+    The calls come one at a time, but the tiles in any order and from any thread.
     """
 
     path: Path | None = None

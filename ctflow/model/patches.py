@@ -94,11 +94,15 @@ class PerPatch:
         first = batches[0]
         corners = np.concatenate([batch.patches.corners for batch in batches])
         order = np.lexsort(corners.T[::-1])
+        places = np.split(np.argsort(order), np.cumsum([len(b.patches) for b in batches[:-1]]))
         joined: dict[str, Any] = {"patches": replace(first.patches, corners=corners[order])}
         for field in fields(first):
             parts = [getattr(batch, field.name) for batch in batches]
             if isinstance(parts[0], np.ndarray):
-                joined[field.name] = np.concatenate(parts)[order]
+                whole = np.empty((len(order), *parts[0].shape[1:]), parts[0].dtype)
+                for place, part in zip(places, parts, strict=True):
+                    whole[place] = part
+                joined[field.name] = whole
             elif isinstance(parts[0], PerPatch):
                 joined[field.name] = parts[0].join(parts)
         return replace(first, **joined)

@@ -1,12 +1,16 @@
 """A job that shows a few of its frames to the report, as they pass to the writers."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import threading
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from ..engine.job import Job
-from ..engine.reel import Done, Piece
+from ..engine.passes import Receiver
+from ..engine.reel import Done
 from ..engine.takes import Take
 from ..engine.tally import Tally
+from ..graph.blueprint import Wire
 from ..model.endpoints import Writer
 from ..model.geometry import Region
 from .places import Point
@@ -33,7 +37,7 @@ class WatchedJob(Job):
         several = self._follow_clip and take.picture.count > 1
         room = self._room // min(CLIP_FRAMES, take.picture.count) if several else self._room
         scene = Scene(self.blueprint, list(writers), take.picture, room, self._points)
-        results = super()._write(done._replace(pieces=_shown(done.pieces, scene)), writers, tally)
+        results = super()._write(_shown(done, scene), writers, tally)
         number = None if take.picture.count == 1 else take.number
         self.scenes.append(scene.packed() | {"frame": number})
         self.focus = self.focus or scene.focus
@@ -44,7 +48,12 @@ class WatchedJob(Job):
         return not self.scenes or (take.number in self._later and len(self.scenes) < CLIP_FRAMES)
 
 
-def _shown(pieces: Iterable[Piece], scene: Scene) -> Iterator[Piece]:
-    for piece in pieces:
-        scene.add(*piece)
-        yield piece
+def _shown(done: Done, scene: Scene) -> Done:
+    lock = threading.Lock()
+
+    def show(receive: Receiver, wire: Wire, region: Region, value: Any, tally: Tally) -> None:
+        with lock:
+            scene.add(wire, region, value)
+        receive(wire, region, value, tally)
+
+    return done._replace(deliver=lambda receive: done.deliver(partial(show, receive)))

@@ -1,0 +1,46 @@
+"""Hands a frame's results to the sinks' writers, from whichever thread computed them."""
+
+import threading
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from ..graph.blueprint import Blueprint, Step, Wire
+from ..model.endpoints import Writer
+from ..model.geometry import Region
+from .tally import Tally
+from .task import blaming
+
+
+class Delivery:
+    """A writer gets one tile at a time, and none after `close`, though a worker may outlive it."""
+
+    def __init__(
+        self, blueprint: Blueprint, writers: Mapping[str, Writer], recalled: Collection[str]
+    ) -> None:
+        self._blueprint, self._writers, self._recalled = blueprint, writers, recalled
+        self._locks = {name: threading.Lock() for name in writers}
+        self._closed = False
+
+    def __call__(self, wire: Wire, region: Region, value: Any, tally: Tally) -> None:
+        for name, writer in self._writers.items():
+            if self._blueprint.feed(name) != wire:
+                continue
+            with self._locks[name], working(self._blueprint.steps[name], tally):
+                if not self._closed:
+                    writer.write(region, value)
+            tally.counts[name].cached += wire.node in self._recalled
+            tally.counts[name].computed += wire.node not in self._recalled
+
+    def close(self) -> None:
+        """Wait for any write that is under way."""
+        self._closed = True
+        for lock in self._locks.values():
+            with lock:
+                pass
+
+
+@contextmanager
+def working(step: Step, tally: Tally) -> Iterator[None]:
+    with blaming(step), tally.timing(step.id):
+        yield
