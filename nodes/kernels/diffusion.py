@@ -12,7 +12,7 @@ import numpy as np
 
 from ctflow import Image, Range
 
-from .arrays import Floats
+from .arrays import Floats, Integers
 from .blur import blur, gaussian_taps
 from .compiled import kernel
 
@@ -21,6 +21,7 @@ Contrast = Annotated[float, Range(0.01, 1000)]
 Span = Annotated[int, Range(1, 256)]
 Share = Annotated[float, Range(0.01, 100)]
 
+DOWN, ACROSS = 0, 1
 HUE_WEIGHT = 4.0  # texture is mostly shading, so a change of hue is better proof of an edge
 OPEN_CIRCUIT = 1e9  # nothing measurable flows through it, and its square is still a float32
 SPAN_PER_SCALE = 2.0
@@ -51,91 +52,164 @@ def diffuse(image: Image, guide: Image, contrast: float, span: int, trend: float
     steps of a texture cancel, and those of an edge add up. This is the idea of relative total
     variation (Xu, Yan, Xia and Jia, 2012).
     """
-    rows, columns, channels = image.shape
-    steps = [2**level for level in range(span.bit_length())]
-    guides = _planes(guide)
-    trends = _planes(smoothed(guide, trend)) if trend else guides
-    conductances = {}
-    for axis, pitch in enumerate((columns, 1)):
-        resistance = _resistance(guides, trends, pitch, np.float32(1 / contrast))
-        resistance.reshape(rows, columns).swapaxes(0, axis)[-1] = OPEN_CIRCUIT
-        for step in steps:
-            conductances[axis, step] = _conductance(resistance, np.float32(step))
-            resistance[: -step * pitch] += resistance[step * pitch :]
-    planes = guides if guide is image else _planes(image)
+    levels = list(range(span.bit_length()))
     # The way down clears what the long steps scattered, and changing the axes' order avoids a bias.
-    for turn, step in enumerate(steps + steps[-2::-1]):
-        for axis in (1, 0) if turn % 2 else (0, 1):
-            if step < image.shape[axis]:
-                _exchange(planes, conductances[axis, step], step if axis else step * columns)
-    return _interleaved(planes).reshape(rows, columns, channels)
-
-
-def _planes(image: Image) -> Floats:
-    """A copy as (channels, pixels), in which a neighbour lies at a fixed offset."""
-    return image.reshape(-1, image.shape[2]).T.copy()
-
-
-@kernel
-def _interleaved(planes: Floats) -> Floats:
-    channels, count = planes.shape
-    pixels = np.empty((count, channels), np.float32)
-    for channel in range(channels):
-        for i in range(count):
-            pixels[i, channel] = planes[channel, i]
-    return pixels
+    stages = [
+        (axis, level)
+        for turn, level in enumerate(levels + levels[-2::-1])
+        for axis in ((ACROSS, DOWN) if turn % 2 else (DOWN, ACROSS))
+    ]
+    lags = np.cumsum([2**level * (axis == DOWN) for axis, level in stages])
+    trends = smoothed(guide, trend).view()
+    trends.flags.writeable = False  # as an input is, so that one compiled form serves both
+    return _sweep(image, guide, trends, np.float32(1 / contrast), np.column_stack([stages, lags]))
 
 
 @kernel
-def _resistance(guides: Floats, trends: Floats, offset: int, gain: np.float32) -> Floats:
-    """Step × trend of the link from each pixel to the one `offset` on, in squared contrasts."""
-    channels, count = guides.shape
-    block = 1024  # keeps the three sums in the first-level cache
-    resistance = np.zeros(count, np.float32)
-    sums = np.empty((3, block), np.float32)
-    steps, slopes, products = sums[0], sums[1], sums[2]
-    share = np.float32(1 / channels)
-    for start in range(0, count - offset, block):
-        links = min(block, count - offset - start)
-        sums[:] = 0
+def _sweep(image: Image, guide: Image, trend: Image, gain: np.float32, stages: Integers) -> Image:
+    """All stages go down the picture together, each as few rows behind the last as it can.
+
+    A stage is (axis, level, lag). Only the rows between the first and the last are held, in rings
+    that stay in the processor's cache.
+    """
+    rows, columns, channels = image.shape
+    levels, last_lag = (len(stages) + 2) // 4, stages[-1, 2]
+    depth = last_lag + 1
+    values = np.empty((depth, channels, columns), np.float32)
+    guides = np.empty((2, 2, guide.shape[2], columns), np.float32)
+    resistances = np.empty((2, levels, depth, columns), np.float32)
+    flows = np.zeros((depth, channels, columns), np.float32)
+    scratch = np.empty((3, 2 * columns), np.float32)
+    result = np.empty_like(image)
+    for front in range(rows + last_lag):
+        if front < rows:
+            _spread(image[front], values[front % depth])
+            _spread(guide[front], guides[front % 2, 0])
+            _spread(trend[front], guides[front % 2, 1])
+            _link(guides, front, gain, scratch, resistances)
+        for stage in range(len(stages)):
+            axis, level, lag = stages[stage, 0], stages[stage, 1], stages[stage, 2]
+            y, step = front - lag, 1 << level
+            if not 0 <= y < rows:
+                continue
+            here, resistance = values[y % depth], resistances[axis, level, y % depth]
+            if axis == ACROSS:
+                _exchange_across(here, resistance, step, scratch)
+            elif y + step < rows:
+                _conduct(resistance, step, scratch[0])
+                _exchange_down(here, values[(y + step) % depth], scratch[0], flows[lag - y % step])
+            else:
+                here -= flows[lag - y % step]
+        if front >= last_lag:
+            _gather(values[(front - last_lag) % depth], result[front - last_lag])
+    return result
+
+
+@kernel
+def _spread(pixels: Floats, lines: Floats) -> None:
+    """From (columns, channels) to (channels, columns). Only a fixed stride vectorises."""
+    channels, columns = lines.shape
+    flat = pixels.reshape(-1)
+    if channels == 3:
+        for x in range(columns):
+            lines[0, x], lines[1, x], lines[2, x] = flat[3 * x], flat[3 * x + 1], flat[3 * x + 2]
+    else:
         for channel in range(channels):
-            guide, next_guide = guides[channel, start:], guides[channel, start + offset :]
-            trend, next_trend = trends[channel, start:], trends[channel, start + offset :]
-            for i in range(links):
-                step, slope = gain * (next_guide[i] - guide[i]), gain * (next_trend[i] - trend[i])
-                steps[i] += share * step
-                slopes[i] += share * slope
-                products[i] += share * step * slope
-        part = resistance[start:]
-        for i in range(links):
-            shading = steps[i] * slopes[i]
-            total = shading + np.float32(HUE_WEIGHT) * (products[i] - shading)
-            part[i] = min(max(total, np.float32(0)), np.float32(OPEN_CIRCUIT))
-    return resistance
+            for x in range(columns):
+                lines[channel, x] = pixels[x, channel]
 
 
 @kernel
-def _conductance(resistance: Floats, step: np.float32) -> Floats:
+def _gather(lines: Floats, pixels: Floats) -> None:
+    channels, columns = lines.shape
+    flat = pixels.reshape(-1)
+    if channels == 3:
+        for x in range(columns):
+            flat[3 * x], flat[3 * x + 1], flat[3 * x + 2] = lines[0, x], lines[1, x], lines[2, x]
+    else:
+        for channel in range(channels):
+            for x in range(columns):
+                pixels[x, channel] = lines[channel, x]
+
+
+@kernel
+def _link(guides: Floats, y: int, gain: np.float32, scratch: Floats, resistances: Floats) -> None:
+    """The resistances along row y, and those that end on it from above, for steps of each level."""
+    _, levels, depth, columns = resistances.shape
+    across, down = resistances[ACROSS], resistances[DOWN]
+    _resist(guides[y % 2], guides[y % 2], 1, gain, scratch, across[0, y % depth])
+    if y:
+        _resist(guides[1 - y % 2], guides[y % 2], 0, gain, scratch, down[0, (y - 1) % depth])
+    for level in range(1, levels):
+        half = 1 << level - 1
+        halves = across[level - 1, y % depth]
+        _in_series(halves, halves[half:], across[level, y % depth, : max(0, columns - 2 * half)])
+        if y >= 2 * half:
+            top, middle = (y - 2 * half) % depth, (y - half) % depth
+            _in_series(down[level - 1, top], down[level - 1, middle], down[level, top])
+
+
+@kernel
+def _resist(
+    start: Floats, end: Floats, shift: int, gain: np.float32, sums: Floats, resistance: Floats
+) -> None:
+    """Step × trend of each link between two rows of (guide, trend), in squared contrasts."""
+    _, channels, columns = start.shape
+    links, share = columns - shift, np.float32(1 / channels)
+    steps, slopes, products = sums[0], sums[1], sums[2]
+    for x in range(links):
+        steps[x] = slopes[x] = products[x] = 0
+    for channel in range(channels):
+        guide, trend = end[0, channel, shift:], end[1, channel, shift:]
+        for x in range(links):
+            step = gain * (guide[x] - start[0, channel, x])
+            slope = gain * (trend[x] - start[1, channel, x])
+            steps[x] += share * step
+            slopes[x] += share * slope
+            products[x] += share * step * slope
+    for x in range(links):
+        shading = steps[x] * slopes[x]
+        total = shading + np.float32(HUE_WEIGHT) * (products[x] - shading)
+        resistance[x] = min(max(total, np.float32(0)), np.float32(OPEN_CIRCUIT))
+
+
+@kernel
+def _in_series(first: Floats, second: Floats, total: Floats) -> None:
+    for x in range(len(total)):
+        total[x] = first[x] + second[x]
+
+
+@kernel
+def _conduct(resistance: Floats, step: int, conductance: Floats) -> None:
     """At most a third, with which a pixel and its two partners come to their mean."""
-    conductance = np.empty_like(resistance)
-    for i in range(len(resistance)):
-        load = step * resistance[i]
+    for x in range(len(resistance)):
+        load = np.float32(step) * resistance[x]
         divisor = np.float32(3) + load * (np.float32(3) + np.float32(0.3) * load)
-        conductance[i] = np.float32(1) / divisor
-    return conductance
+        conductance[x] = np.float32(1) / divisor
 
 
 @kernel
-def _exchange(planes: Floats, conductance: Floats, offset: int) -> None:
-    """Let the values that are `offset` apart even out, in place."""
-    count = len(conductance)
-    outflow = np.empty(count + offset, np.float32)
-    outflow[:offset] = 0
-    outflow[count:] = 0
-    inflow = outflow[offset:]
-    for channel in range(len(planes)):
-        plane, ahead = planes[channel], planes[channel, offset:]
-        for i in range(count - offset):
-            inflow[i] = conductance[i] * (ahead[i] - plane[i])
-        for i in range(count):
-            plane[i] += inflow[i] - outflow[i]
+def _exchange_down(here: Floats, below: Floats, conductance: Floats, flows: Floats) -> None:
+    """`flows` holds what the row above took from this one, and gets what this takes from below."""
+    for channel in range(len(here)):
+        for x in range(here.shape[1]):
+            inflow = conductance[x] * (below[channel, x] - here[channel, x])
+            here[channel, x] += inflow - flows[channel, x]
+            flows[channel, x] = inflow
+
+
+@kernel
+def _exchange_across(lines: Floats, resistance: Floats, step: int, scratch: Floats) -> None:
+    columns = len(resistance)
+    if step >= columns:
+        return
+    conductance, outflow, inflow = scratch[0], scratch[1], scratch[1, step:]
+    _conduct(resistance[: columns - step], step, conductance)
+    for x in range(step):
+        outflow[x] = outflow[columns + x] = 0
+    for channel in range(len(lines)):
+        ahead = lines[channel, step:]
+        for x in range(columns - step):
+            inflow[x] = conductance[x] * (ahead[x] - lines[channel, x])
+        for x in range(columns):
+            lines[channel, x] += inflow[x] - outflow[x]
