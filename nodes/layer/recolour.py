@@ -1,3 +1,5 @@
+import numpy as np
+
 from ctflow import Image, node
 
 from ..kernels.arrays import Floats
@@ -14,8 +16,14 @@ def recolour(image: Image, luma: Image) -> Image:
 
 @kernel
 def _add_to_each(pixels: Floats, change: Floats) -> Floats:
-    result = pixels.copy()
-    for i in range(len(pixels)):
-        for channel in range(pixels.shape[1]):
-            result[i, channel] += change[i]
+    result = np.empty_like(pixels)
+    if pixels.shape[1] == 3:  # only a fixed stride vectorises
+        source, target = pixels.reshape(-1), result.reshape(-1)
+        for i in range(len(change)):
+            for channel in range(3):
+                target[3 * i + channel] = source[3 * i + channel] + change[i]
+    else:
+        for i in range(len(change)):
+            for channel in range(pixels.shape[1]):
+                result[i, channel] = pixels[i, channel] + change[i]
     return result

@@ -74,7 +74,10 @@ def take(
             or transparent keeps the picture exactly, and grey takes a part.
     """
     texture = image - cartoon
-    texture *= np.float32(strength)
+    if strength != 1:
+        texture *= np.float32(strength)
+    elif not stencil:
+        return Split(cartoon, texture)
     if stencil:
         texture *= stencil.read(tile.region)
     return Split(image - texture, texture)

@@ -1,23 +1,24 @@
 from typing import Annotated
 
-import cv2
 import numpy as np
 
-from ctflow import Frame, Image, Range, Signed, node
+from ctflow import Image, Range, Region, Signed, Tile, node
 
 from ..kernels.arrays import Floats
 from ..kernels.colour import luminance
 from ..kernels.diffusion import Scale, radius, smoothed
+from ..kernels.pyramid import Pyramid, broad_blur, broad_reach
 
-NEIGHBOURHOOD = 25  # pixels: the side of the box that, applied twice, pools each layer's size
+QUARTER = Pyramid(halvings=2)
+NEIGHBOURHOOD = 2.4  # the deviation of the blur that pools each layer's size there: 10 pixels
 MISFIT_RATIO = 0.5  # the remainder's size over the texture's, at which half of it is kept
 SHADING = 1.8  # scales: the deviation of the blur that tells shading from ripples
 LEAST_POWER = 1e-6  # squared grey levels, so that flat ground divides by no zero
 
 
 def margin(scale: float) -> dict[str, int]:
-    near = NEIGHBOURHOOD - 1
-    far = near + radius(SHADING * scale)
+    near = QUARTER.reach(radius(NEIGHBOURHOOD))
+    far = near + broad_reach(SHADING * scale)
     return {"cartoon": far, "flat": far, "texture": near}
 
 
@@ -26,7 +27,7 @@ def guard(
     cartoon: Image,
     flat: Image,
     texture: Signed,
-    frame: Frame,
+    tile: Tile,
     *,
     scale: Scale = 2.0,
     noise: Annotated[float, Range(0, 1000)] = 0.0,
@@ -40,23 +41,28 @@ def guard(
         scale: The texture's, in pixels. What varies much more slowly is shading, and stays.
         noise: The deviation of the picture's noise, in grey levels.
     """
+    region, grey_level = tile.region, tile.frame.grey_level
     remainder = cartoon - flat
-    remainder -= smoothed(remainder, SHADING * scale)  # flattening bends a ramp where it ends
-    left_over, taken = (
-        luminance(np.square(layer / frame.grey_level)) + LEAST_POWER
-        for layer in (remainder, texture)
-    )
-    above_noise = np.maximum(1 - noise**2 / _pooled(left_over), 0) if noise else np.float32(1)
+    for channel in range(remainder.shape[2]):  # flattening bends a ramp where it ends
+        remainder[..., channel] -= broad_blur(remainder[..., channel], SHADING * scale, region)
+    left_over, taken = (luminance(np.square(layer / grey_level)) for layer in (remainder, texture))
+    above_noise = np.maximum(1 - noise**2 / _pooled(left_over, region), 0) if noise else 1
     # In a mean of square roots, a few large values along an outline count for little.
-    usual_size = np.square(_pooled(np.sqrt(np.sqrt(left_over))))
-    excess = usual_size / (MISFIT_RATIO * _pooled(np.sqrt(taken)))
+    usual_size = np.square(_pooled(_root(left_over, 2), region))
+    excess = usual_size / (MISFIT_RATIO * _pooled(_root(taken, 1), region))
     misfit = above_noise / (1 + np.square(np.square(np.minimum(excess, 100))))
-    return cartoon - misfit[..., None] * remainder
+    remainder *= QUARTER.up(misfit, region)[..., None]
+    return np.subtract(cartoon, remainder, out=remainder)
 
 
-def _pooled(sizes: Floats) -> Floats:
-    """The mean under a tent, whose cost does not grow with its width as a Gaussian's does."""
-    box = NEIGHBOURHOOD, NEIGHBOURHOOD
-    once = cv2.blur(sizes, box, borderType=cv2.BORDER_REFLECT)
-    twice = cv2.blur(once, box, borderType=cv2.BORDER_REFLECT)
-    return np.maximum(twice, LEAST_POWER, dtype=np.float32)  # a running sum may dip below its terms
+def _root(powers: Floats, times: int) -> Floats:
+    """In place."""
+    powers += LEAST_POWER
+    for _ in range(times):
+        np.sqrt(powers, out=powers)
+    return powers
+
+
+def _pooled(sizes: Floats, region: Region) -> Floats:
+    """The mean over the neighbourhood, at a quarter of the size."""
+    return np.maximum(smoothed(QUARTER.down(sizes, region), NEIGHBOURHOOD), LEAST_POWER)
