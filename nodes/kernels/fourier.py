@@ -7,11 +7,13 @@ pairs: one as the real part and one as the imaginary part.
 import threading
 import weakref
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 import pyfftw
+from numpy.typing import NDArray
 
-from .arrays import Complexes, Floats
+from .arrays import Complexes, Flags, Floats, Integers
 from .compiled import kernel
 
 _CHUNK_PIXELS = 64 * 32 * 32  # a chunk stays in the second-level cache
@@ -55,9 +57,9 @@ class PatchTransform:
     def inverse(self) -> None:
         self._inverse.execute()
 
-    def parts(self, count: int) -> Iterator[slice]:
-        """The patches that go through the chunk together."""
-        capacity = len(self.chunk)
+    def parts(self, count: int, lanes: int = 1) -> Iterator[slice]:
+        """The patches that go through the chunk together, so many to each of its own."""
+        capacity = lanes * len(self.chunk)
         return (slice(start, start + capacity) for start in range(0, count, capacity))
 
     def for_count(self, count: int) -> "PatchTransform":
@@ -68,6 +70,40 @@ class PatchTransform:
         if length not in self._shorter:
             self._shorter[length] = PatchTransform(self.chunk[:length].view("complex64"))
         return self._shorter[length]
+
+
+@cache
+def mirror_pairs(size: int) -> NDArray[np.uint32]:
+    """A row for each pair ±ξ: ξ's place in a half spectrum, and both places in a full one."""
+    y, x = np.divmod(bins := np.arange(size * (size // 2 + 1)), size // 2 + 1)
+    straight, mirror = y * size + x, -y % size * size + -x % size
+    once = (-x % size != x) | (straight <= mirror)
+    return np.column_stack([bins, 2 * straight, 2 * mirror])[once].astype(np.uint32)
+
+
+@kernel
+def apply_gains(
+    chunk: Floats, gains: Floats | Flags, owners: Integers, pairs: NDArray[np.uint32]
+) -> None:
+    """Filter a by g and b by h, in the transform Z of a + ib: ((g + h) Z + (g − h) conj Z(−ξ)) / 2.
+
+    `owners` gives the row of the gains for each a and b in turn.
+    """
+    one, half = np.uint32(1), np.float32(0.5)
+    for n in range((len(owners) + 1) // 2):
+        first, second = owners[2 * n], owners[min(2 * n + 1, len(owners) - 1)]
+        z, g, h = chunk[n].reshape(-1), gains[first], gains[second]
+        for k in range(len(pairs)):
+            i, here, there = pairs[k, 0], pairs[k, 1], pairs[k, 2]
+            a, b, c, d = z[here], z[here + one], z[there], z[there + one]
+            if first == second:
+                p = np.float32(g[i])
+                z[here], z[here + one], z[there], z[there + one] = p * a, p * b, p * c, p * d
+            else:
+                p = half * (np.float32(g[i]) + np.float32(h[i]))
+                q = p - np.float32(h[i])
+                z[here], z[here + one] = p * a + q * c, p * b - q * d
+                z[there], z[there + one] = p * c + q * a, p * d - q * b
 
 
 @kernel

@@ -1,12 +1,15 @@
 """Filters each patch by a gain of its own, and adds the patches up again."""
 
+from functools import cached_property
+
 import numpy as np
 
-from ctflow import Image, Patches, Signed, Tile
+from ctflow import Grid, Image, Patches, Signed, Tile
 
 from .arrays import Flags, Floats, Integers
 from .compiled import kernel
-from .fourier import PatchTransform
+from .fourier import PatchTransform, apply_gains, mirror_pairs
+from .lanes import cut, lanes_of, paste
 from .windows import sine_taps, window_taps
 
 LEAST_COVERAGE = 0.25  # dividing by less would blow up what the far border's last patch got wrong
@@ -36,25 +39,14 @@ class OverlapAdd:
         active = np.flatnonzero(gains.any(axis=1))
         if not len(active):
             return
-        size = patches.grid.size
         if self._sums is None:
-            self._grid, self._region = patches.grid, self._tile.region.grown(size // 2)
-            self._pairs = paired(self._image, size // 2, self._mirrored)
-            self._sums = np.zeros_like(self._pairs)
-        corners, longest = patches.corners_in(self._region), PatchTransform.of(size)
-        before, after = map(paired_window, self._windows())
-        for chosen, continuations in self._groups(patches, active, longest):
-            full, transform = _mirrored(gains, chosen, size), longest.for_count(len(chosen))
-            chunk = transform.chunk
-            for pair, total in zip(self._pairs, self._sums, strict=True):
-                cut(pair, corners[chosen], before, chunk)
-                for turn in range(1 + continuations):
-                    if turn:
-                        _continue(pair, corners[chosen], before, chunk)
-                    transform.forward()
-                    _scale(chunk, full)
-                    transform.inverse()
-                _paste(chunk, corners[chosen], after, total)
+            self._start(patches.grid)
+        channels, longest = len(self._planes), PatchTransform.of(self._grid.size)
+        corners = patches.corners_in(self._tile.region.grown(self._grid.size // 2))
+        for chosen, continued in self._groups(patches, active):
+            lanes, owners = lanes_of(corners[chosen], range(channels)), np.repeat(chosen, channels)
+            for part in longest.parts(len(lanes), lanes=2):
+                self._filter(lanes[part], gains, owners[part], continued)
 
     def result(self) -> Signed:
         """What the gains let through. It is complete in the tile's core."""
@@ -65,20 +57,60 @@ class OverlapAdd:
         across = self._coverage(frame.columns, region.left, region.right)
         result = np.empty_like(self._image)
         scales = [np.asarray(np.reciprocal(sums) / size, np.float32) for sums in (down, across)]
-        _unpair(self._sums, size // 2, scales[0], scales[1], result)
+        _interleave(self._sums, size // 2, scales[0], scales[1], result)
         return result
 
-    def _groups(
-        self, patches: Patches, active: Integers, transform: PatchTransform
-    ) -> list[tuple[Integers, int]]:
-        """The patches that go through the chunk together, and how often they are continued."""
-        groups = [(active, 0)]
-        if not self._mirrored:
-            first = patches.corners[active]
-            last = first + patches.grid.size
-            whole = np.all((first >= 0) & (last <= patches.frame.region.shape), axis=1)
-            groups = [(active[whole], 0), (active[~whole], CONTINUATIONS)]
-        return [(some[part], n) for some, n in groups for part in transform.parts(len(some))]
+    def _start(self, grid: Grid) -> None:
+        self._grid, border = grid, grid.size // 2
+        widths = (0, 0), (border, border), (border, border)
+        planes = np.moveaxis(self._image, 2, 0)
+        self._planes = np.ascontiguousarray(
+            np.pad(planes, widths, "symmetric") if self._mirrored else np.pad(planes, widths)
+        )
+        self._sums = np.zeros_like(self._planes)
+        self._before, self._after = (np.outer(taps, taps) for taps in self._windows())
+
+    @cached_property
+    def _beyond(self) -> Floats:
+        """One plane: 0 in the picture, and in its border what undoes a round trip's gain."""
+        size = self._grid.size
+        plane = np.full((1, *self._planes.shape[1:]), 1 / size**2, np.float32)
+        plane[0, size // 2 : -(size // 2), size // 2 : -(size // 2)] = 0
+        return plane
+
+    def _groups(self, patches: Patches, active: Integers) -> list[tuple[Integers, bool]]:
+        """The patches that go through the chunk together, and whether they are continued."""
+        if self._mirrored:
+            return [(active, False)]
+        first = patches.corners[active]
+        last = first + patches.grid.size
+        whole = np.all((first >= 0) & (last <= patches.frame.region.shape), axis=1)
+        return [(active[whole], False), (active[~whole], True)]
+
+    def _filter(
+        self, lanes: Integers, gains: Floats | Flags, owners: Integers, continued: bool
+    ) -> None:
+        """`owners` gives each lane's row of the gains."""
+        assert self._sums is not None
+        size = self._grid.size
+        transform = PatchTransform.of(size).for_count((len(lanes) + 1) // 2)
+        chunk = transform.chunk
+
+        def filter_chunk() -> None:
+            transform.forward()
+            apply_gains(chunk, gains, owners, mirror_pairs(size))
+            transform.inverse()
+
+        cut(self._planes, lanes, self._before, chunk)
+        if continued:  # each round starts from what the last one put beyond the frame
+            seen, beyond = chunk.copy(), np.empty_like(chunk)
+            cut(self._beyond, lanes * (0, 1, 1), np.ones_like(self._before), beyond)
+            for _ in range(CONTINUATIONS):
+                filter_chunk()
+                chunk *= beyond
+                chunk += seen
+        filter_chunk()
+        paste(chunk, lanes, self._after, self._sums)
 
     def _windows(self) -> tuple[Floats, Floats]:
         """Along one axis: before the filter, and after it."""
@@ -97,96 +129,10 @@ class OverlapAdd:
         return np.maximum(sums[size : size + stop - start], least).astype(np.float32)
 
 
-def paired_window(taps: Floats) -> Floats:
-    """A square window, laid out as a complex patch is."""
-    return np.outer(taps, np.repeat(taps, 2))
-
-
-def paired(image: Image, border: int, mirrored: bool) -> Floats:
-    """(pairs, rows, 2 × columns): the channels as complex planes, in a mirrored or zero border."""
-    rows, columns, channels = image.shape
-    pairs = np.zeros((-(-channels // 2), rows + 2 * border, 2 * (columns + 2 * border)), np.float32)
-    down, across = np.arange(rows), np.arange(columns)
-    if mirrored:
-        down, across = (np.pad(places, border, mode="symmetric") for places in (down, across))
-    _pair(image, down, across, 0 if mirrored else border, pairs)
-    return pairs
-
-
 @kernel
-def _pair(image: Image, down: Integers, across: Integers, start: int, pairs: Floats) -> None:
-    for y in range(len(down)):
-        source = image[down[y]]
-        for channel in range(image.shape[2]):
-            row = pairs[channel // 2, start + y, 2 * start + channel % 2 :]
-            for x in range(len(across)):
-                row[2 * x] = source[np.uint64(across[x]), channel]
-
-
-@kernel
-def _unpair(pairs: Floats, border: int, down: Floats, across: Floats, image: Image) -> None:
+def _interleave(planes: Floats, border: int, down: Floats, across: Floats, image: Image) -> None:
     for y in range(len(down)):
         for channel in range(image.shape[2]):
-            row = pairs[channel // 2, y + border, 2 * border + channel % 2 :]
+            row = planes[channel, y + border, border:]
             for x in range(len(across)):
-                image[y, x, channel] = row[2 * x] * (down[y] * across[x])
-
-
-@kernel
-def _mirrored(gains: Floats | Flags, chosen: Integers, size: int) -> Floats:
-    """The chosen patches' gains over the full spectrum."""
-    half = size // 2 + 1
-    source = np.empty(size * size, np.uint32)
-    for y in range(size):
-        for x in range(size):
-            source[y * size + x] = y * half + x if x < half else (-y % size) * half + size - x
-    full = np.empty((len(chosen), size * size), np.float32)
-    for n in range(len(chosen)):
-        patch = gains[chosen[n]]
-        for i in range(len(source)):
-            full[n, i] = patch[source[i]]
-    return full
-
-
-@kernel
-def cut(pair: Floats, corners: Integers, weights: Floats, chunk: Floats) -> None:
-    """Fill a transform's chunk with the weighted patches of a complex plane."""
-    for n in range(len(corners)):
-        for y in range(len(weights)):
-            row = pair[corners[n, 0] + y, 2 * corners[n, 1] :]
-            for x in range(weights.shape[1]):
-                chunk[n, y, x] = weights[y, x] * row[x]
-    chunk[len(corners) :] = 0  # left alone, they would overflow after a few transforms
-
-
-@kernel
-def _continue(pair: Floats, corners: Integers, weights: Floats, chunk: Floats) -> None:
-    """Cut the patches again, but keep the chunk's filtered values where they lie in the border."""
-    size = len(weights)
-    border, norm = size // 2, np.float32(1 / size**2)
-    for n in range(len(corners)):
-        left = 2 * corners[n, 1]
-        first, last = max(0, 2 * border - left), min(2 * size, pair.shape[1] - 2 * border - left)
-        for y in range(size):
-            top = corners[n, 0] + y
-            chunk[n, y] *= norm
-            if border <= top < len(pair) - border:
-                for x in range(first, last):
-                    chunk[n, y, x] = weights[y, x] * pair[top, left + x]
-
-
-@kernel
-def _scale(chunk: Floats, gains: Floats) -> None:
-    parts, flat = chunk.reshape(-1), gains.reshape(-1)
-    for i in range(len(flat)):
-        parts[2 * i] *= flat[i]
-        parts[2 * i + 1] *= flat[i]
-
-
-@kernel
-def _paste(chunk: Floats, corners: Integers, weights: Floats, total: Floats) -> None:
-    for n in range(len(corners)):
-        for y in range(chunk.shape[1]):
-            row = total[corners[n, 0] + y, 2 * corners[n, 1] :]
-            for x in range(chunk.shape[2]):
-                row[x] += weights[y, x] * chunk[n, y, x]
+                image[y, x, channel] = row[x] * (down[y] * across[x])

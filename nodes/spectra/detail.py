@@ -7,7 +7,7 @@ from ctflow import Grid, Image, Patches, PatchSpectra, Range, Spectra, node
 from ..kernels.arrays import Floats
 from ..kernels.compiled import kernel
 from ..kernels.fourier import PatchTransform, add_powers
-from ..kernels.synthesis import cut, paired_window
+from ..kernels.lanes import cut, lanes_of
 from ..kernels.windows import Size, Stride, sine_taps
 
 
@@ -35,16 +35,16 @@ def detail(
         overlap: How many patches cover a pixel along each axis.
     """
     region = patches.region.grown(size // 2)
-    pairs = _layers(image, cartoon, size // 2, np.float32(1 / patches.frame.grey_level))
-    corners, weights = patches.corners_in(region), paired_window(sine_taps(size))
+    planes = _layers(image, cartoon, size // 2, np.float32(1 / patches.frame.grey_level))
+    corners, window = patches.corners_in(region), np.outer(sine_taps(size), sine_taps(size))
     power, cartoon_power = np.zeros((2, len(patches), size, size // 2 + 1), np.float32)
     longest = PatchTransform.of(size)
     for part in longest.parts(len(patches)):
         transform = longest.for_count(len(corners[part]))
-        for number, pair in enumerate(pairs, 1):
-            cut(pair, corners[part], weights, transform.chunk)
+        for first in range(0, len(planes), 2):
+            cut(planes, lanes_of(corners[part], range(first, first + 2)), window, transform.chunk)
             transform.forward()
-            imaginary_power = cartoon_power if number == len(pairs) else power
+            imaginary_power = cartoon_power if first + 2 == len(planes) else power
             add_powers(transform.chunk, power[part], imaginary_power[part])
     return Spectra(patches, power, cartoon_power, _window_energy(patches))
 
@@ -60,15 +60,15 @@ def _window_energy(patches: Patches) -> Floats:
 
 @kernel
 def _layers(image: Image, cartoon: Image, border: int, gain: np.float32) -> Floats:
-    """Complex planes in a zero border: the detail's channels, and last the cartoon's mean."""
+    """Pairs of planes in a zero border: the detail's channels, and last the cartoon's mean."""
     rows, columns, channels = image.shape
-    pairs = np.zeros((channels // 2 + 1, rows + 2 * border, 2 * (columns + 2 * border)), np.float32)
+    planes = np.zeros((channels // 2 * 2 + 2, rows + 2 * border, columns + 2 * border), np.float32)
     to_mean, to_mean_power = gain / np.float32(channels), gain / np.float32(np.sqrt(channels))
     for y in range(rows):
-        mean = pairs[-1, y + border, 2 * border + 1 :]
+        mean = planes[-1, y + border, border:]
         for channel in range(channels):
-            row = pairs[channel // 2, y + border, 2 * border + channel % 2 :]
+            row = planes[channel, y + border, border:]
             for x in range(columns):
-                row[2 * x] = to_mean_power * (image[y, x, channel] - cartoon[y, x, channel])
-                mean[2 * x] += to_mean * cartoon[y, x, channel]
-    return pairs
+                row[x] = to_mean_power * (image[y, x, channel] - cartoon[y, x, channel])
+                mean[x] += to_mean * cartoon[y, x, channel]
+    return planes
