@@ -14,7 +14,7 @@ def annoy(
     spectra: Scan[Spectra],
     *,
     samples: Samples = 8192,
-    dimensions: Dimensions = 24,
+    dimensions: Dimensions = 16,
     measure: Measure = "amplitude",
     trees: Annotated[int, Range(1, 256)] = 8,
     seed: Seed = 0,

@@ -10,7 +10,7 @@ def exact(
     spectra: Scan[Spectra],
     *,
     samples: Samples = 4096,
-    dimensions: Dimensions = 24,
+    dimensions: Dimensions = 16,
     measure: Measure = "amplitude",
     seed: Seed = 0,
 ) -> Index:

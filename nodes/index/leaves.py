@@ -1,7 +1,8 @@
 """Exact nearest neighbours among the leaves of a k-d tree.
 
 Vectors are compared a leaf at a time, which vectorises, and a leaf is skipped if its bounding box
-is farther off than the neighbours so far.
+is farther off than the neighbours so far. Principal components come strongest first, so most other
+leaves are given up after their first few.
 """
 
 import numpy as np
@@ -83,14 +84,8 @@ def _search(
             leaf, bound = closest ^ step, np.int32(best[count] >> 32)
             if leaf >= len(gaps) or gap_bits[leaf] >= bound:
                 continue
-            leaf_squares[:] = 0
-            for first in range(0, queries.shape[1], STRIDE):
-                for i in range(LEAF):
-                    total = leaf_squares[i]
-                    for offset in range(STRIDE):
-                        d = np.uint64(first + offset)
-                        total += (blocks[leaf, d, i] - queries[n, d]) ** 2
-                    leaf_squares[i] = total
+            if not _any_nearer(blocks, leaf, queries[n], bound, leaf_squares):
+                continue
             # Neither the sifting nor the insertion branches, as no branch here can be predicted.
             sifted = np.uint64(0)
             for i in range(LEAF):
@@ -103,6 +98,26 @@ def _search(
                 best, spare = spare, best
         for k in range(count):
             square_bits[n, k], found[n, k] = best[k + 1] >> 32, best[k + 1] & 0xFFFFFFFF
+
+
+@kernel
+def _any_nearer(blocks: Floats, leaf: int, query: Floats, bound: np.int32, squares: Floats) -> bool:
+    """Fill in the squared distances, but give up once all have passed the bound with these bits."""
+    limit = np.int32(bound).view(np.float32)
+    for i in range(LEAF):
+        squares[i] = 0
+    for first in range(0, len(query), STRIDE):
+        nearer = False
+        for i in range(LEAF):
+            total = squares[i]
+            for offset in range(STRIDE):
+                d = np.uint64(first + offset)
+                total += (blocks[leaf, d, i] - query[d]) ** 2
+            squares[i] = total
+            nearer |= total < limit
+        if not nearer:
+            return False
+    return True
 
 
 @kernel
