@@ -8,6 +8,7 @@ from ctflow import Grid, Image, Patches, Signed, Tile
 
 from .arrays import Flags, Floats, Integers
 from .compiled import kernel
+from .few_bins import add_bins, are_few, waves
 from .fourier import PatchTransform, apply_gains, mirror_pairs
 from .lanes import cut, lanes_of, paste
 from .windows import sine_taps, window_taps
@@ -31,18 +32,22 @@ class OverlapAdd:
     ) -> None:
         self._image, self._tile = image, tile
         self._tapered, self._mirrored = tapered, mirrored
-        self._sums: Floats | None = None
+        self._started = False
 
     def add(self, patches: Patches, gains: Floats | Flags) -> None:
         """Add a batch, with gains laid out as its spectra. All channels get the same gains."""
-        gains = gains.reshape(len(patches), -1)
-        active = np.flatnonzero(gains.any(axis=1))
+        active = np.flatnonzero(gains.any(axis=(1, 2)))
         if not len(active):
             return
-        if self._sums is None:
+        if not self._started:
             self._start(patches.grid)
-        channels, longest = len(self._planes), PatchTransform.of(self._grid.size)
         corners = patches.corners_in(self._tile.region.grown(self._grid.size // 2))
+        if self._mirrored and are_few(gains, len(active)):
+            before, after = map(waves, self._windows())
+            add_bins(self._planes, corners[active], gains[active], before, after, self._sums)
+            return
+        channels, longest = len(self._planes), PatchTransform.of(self._grid.size)
+        gains = gains.reshape(len(patches), -1)
         for chosen, continued in self._groups(patches, active):
             lanes, owners = lanes_of(corners[chosen], range(channels)), np.repeat(chosen, channels)
             for part in longest.parts(len(lanes), lanes=2):
@@ -50,7 +55,7 @@ class OverlapAdd:
 
     def result(self) -> Signed:
         """What the gains let through. It is complete in the tile's core."""
-        if self._sums is None:
+        if not self._started:
             return np.zeros_like(self._image)
         region, frame, size = self._tile.region, self._tile.frame, self._grid.size
         down = self._coverage(frame.rows, region.top, region.bottom)
@@ -61,7 +66,7 @@ class OverlapAdd:
         return result
 
     def _start(self, grid: Grid) -> None:
-        self._grid, border = grid, grid.size // 2
+        self._started, self._grid, border = True, grid, grid.size // 2
         widths = (0, 0), (border, border), (border, border)
         planes = np.moveaxis(self._image, 2, 0)
         self._planes = np.ascontiguousarray(
@@ -91,7 +96,6 @@ class OverlapAdd:
         self, lanes: Integers, gains: Floats | Flags, owners: Integers, continued: bool
     ) -> None:
         """`owners` gives each lane's row of the gains."""
-        assert self._sums is not None
         size = self._grid.size
         transform = PatchTransform.of(size).for_count((len(lanes) + 1) // 2)
         chunk = transform.chunk

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+from pictures import noise
+
+from ctflow import Frame, Grid, Tile
+from ctflow_nodes.kernels.few_bins import are_few
+from ctflow_nodes.kernels.synthesis import OverlapAdd
+
+
+def slow_filter(image, patches, gains):
+    size = patches.grid.size
+    taps = np.exp(-0.5 * ((np.arange(size) - size // 2) / (size / 5)) ** 2)
+    window = np.outer(taps, taps)[..., None]
+    padded = np.pad(image, ((size, size), (size, size), (0, 0)), "symmetric")
+    total, coverage = np.zeros((2, *padded.shape))
+    for (top, left), gain in zip(patches.corners + size, gains, strict=True):
+        place = np.s_[top : top + size, left : left + size]
+        spectrum = np.fft.rfft2(window * padded[place], axes=(0, 1)) * gain[..., None]
+        total[place] += np.fft.irfft2(spectrum, (size, size), axes=(0, 1))
+        coverage[place] += window
+    return total[size:-size, size:-size] / coverage[size:-size, size:-size]
+
+
+@pytest.mark.parametrize("channels", [1, 2, 3])
+@pytest.mark.parametrize(("size", "stride"), [(16, 4), (9, 3), (10, 1)])
+@pytest.mark.parametrize("density", [0.002, 0.1, 0.9])
+def test_few_bins_and_many_match_numpy(channels, size, stride, density):
+    image = noise((21, 59, channels), 20).astype(np.float32)
+    frame = Frame(*image.shape)
+    patches = Grid(size, stride).touching(frame.region, frame)
+    random = np.random.default_rng(0)
+    full = random.random((len(patches), size, size))
+    full *= random.random(full.shape) < density / 2
+    mirror = -np.arange(size)
+    gains = np.float32(full + full[:, mirror][:, :, mirror])[..., : size // 2 + 1].copy()
+    assert are_few(gains, gains.any(axis=(1, 2)).sum()) == (density < 0.5)
+    sums = OverlapAdd(image, Tile(frame, frame.region, frame.region))
+    for part in np.s_[:25], np.s_[25:]:
+        sums.add(patches[part], gains[part])
+    assert np.abs(sums.result() - slow_filter(image, patches, gains)).max() < 1e-3
