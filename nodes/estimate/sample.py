@@ -11,6 +11,8 @@ import numpy as np
 from ctflow import DataError, Frame, Image, Region, Scan, Tile
 
 from ..kernels.arrays import Floats
+from ..kernels.compiled import kernel
+from ..kernels.fourier import PatchTransform, add_powers
 from ..kernels.windows import sine_taps
 
 Finding = TypeVar("Finding")
@@ -28,14 +30,32 @@ class Patch:
 
     def power(self) -> Floats:
         """The channels' mean spectrum, in which white noise has its variance in every bin."""
-        window = _hann(len(self.known)) * self.known
-        area, half = window.sum(), len(window) // 2 + 1
-        power = np.zeros((len(window), half), np.float32)
-        for plane in self.planes:
-            centred = plane - np.vdot(plane, window) / area
-            spectrum = cv2.dft(centred * window, flags=cv2.DFT_COMPLEX_OUTPUT)[:, :half]
-            power += np.square(spectrum[..., 0]) + np.square(spectrum[..., 1])
-        return power / (len(self.planes) * np.vdot(window, window))
+        size, channels = len(self.known), len(self.planes)
+        transform = PatchTransform.of(size).for_count(1)
+        power, chunk = np.zeros((1, size, size // 2 + 1), np.float32), transform.chunk
+        for first in range(0, channels, 2):
+            _centre(self.planes[first : first + 2], _hann(size), self.known, channels, chunk)
+            transform.forward()
+            add_powers(chunk, power, power)
+        return power[0]
+
+
+@kernel
+def _centre(planes: Floats, window: Floats, known: Floats, channels: int, chunk: Floats) -> None:
+    """Fill the chunk's first patch with one or two planes, less their means, through the window."""
+    weights = (window * known).reshape(-1)
+    area = energy = np.float32(0)
+    for weight in weights:
+        area += weight
+        energy += weight * weight
+    chunk[:] = 0
+    pairs, gain = chunk[0].reshape(-1), np.float32(1 / np.sqrt(channels * energy))
+    for part in range(len(planes)):
+        values, mean = planes[part].reshape(-1), np.float32(0)
+        for i in range(len(weights)):
+            mean += weights[i] * values[i] / area
+        for i in range(len(weights)):
+            pairs[2 * i + part] = gain * weights[i] * (values[i] - mean)
 
 
 @cache
@@ -60,6 +80,8 @@ def survey(
         rows, columns = pixels.shape
         if pixels.shape != (side, side):
             pixels = np.pad(pixels, ((0, side - rows), (0, side - columns)))
+        if reduction == 1:
+            return pixels
         return np.asarray(cv2.resize(pixels, (size, size), interpolation=cv2.INTER_AREA))
 
     def visit(pixels: Image, known: Image | Tile, *_: Tile) -> tuple[float, Finding | None]:

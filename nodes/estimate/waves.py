@@ -6,6 +6,7 @@ import numpy as np
 from ctflow import Image, Range, Scan, node
 
 from ..kernels.arrays import Floats
+from ..kernels.compiled import kernel
 from ..kernels.diffusion import Contrast, Scale, span_for
 from ..kernels.ridges import ridge_power
 from ..kernels.windows import Size
@@ -13,7 +14,7 @@ from .sample import Patch, cycles, survey
 
 SIZE = 96  # smaller patches take a photograph's shapes for long periods
 CYCLES = cycles(SIZE)
-RINGS = np.rint(CYCLES / 2).astype(np.intp)
+FINEST = np.flatnonzero(CYCLES > SIZE / 3)
 FEWEST_CYCLES = 4
 ROUNDING = 1 / 12  # the variance of rounding to grey levels, which no picture is trusted to lack
 SURE_PEAK = 30.0  # times its ridge and its ring
@@ -92,11 +93,27 @@ def waves(
 
 def look(patch: Patch) -> Finding:
     power = patch.power() + np.float32(ROUNDING)
-    logs = np.bincount(RINGS.ravel(), np.log(power).ravel()) / np.bincount(RINGS.ravel())
-    usual = ridge_power(power[None])[0] + RING_WEIGHT * np.exp(logs)[RINGS]
-    sure = (power > SURE_PEAK * usual) & (CYCLES >= FEWEST_CYCLES)
+    peaks = _peaks(power, np.log(power), ridge_power(power[None])[0], CYCLES)
+    finest = np.partition(power.ravel()[FINEST], middle := len(FINEST) // 2)
     # The median of an exponential variable is ln 2 of its mean.
-    return Finding(power * sure, float(np.median(power[CYCLES > SIZE / 3])) / log(2))
+    return Finding(peaks, float(finest[middle]) / log(2))
+
+
+@kernel
+def _peaks(power: Floats, logs: Floats, ridges: Floats, cycles: Floats) -> Floats:
+    """The bins that stand far above their ridge, and above the geometric mean of their ring."""
+    sums, counts = np.zeros(SIZE // 2), np.zeros(SIZE // 2)
+    for y, x in np.ndindex(power.shape):
+        ring = round(float(cycles[y, x]) / 2)
+        sums[ring] += logs[y, x]
+        counts[ring] += 1
+    rings = np.exp(sums / counts)
+    peaks = np.zeros_like(power)
+    for y, x in np.ndindex(power.shape):
+        usual = ridges[y, x] + RING_WEIGHT * rings[round(float(cycles[y, x]) / 2)]
+        if power[y, x] > SURE_PEAK * usual and cycles[y, x] >= FEWEST_CYCLES:
+            peaks[y, x] = power[y, x]
+    return peaks
 
 
 def look_at_next_octave(patch: Patch) -> Floats:
