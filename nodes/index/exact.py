@@ -9,7 +9,7 @@ from .leaves import Leaves
 def exact(
     spectra: Scan[Spectra],
     *,
-    samples: Samples = 4096,
+    samples: Samples = 3072,
     dimensions: Dimensions = 16,
     measure: Measure = "amplitude",
     seed: Seed = 0,

@@ -16,10 +16,8 @@ SHADING = 1.8  # scales: the deviation of the blur that tells shading from rippl
 LEAST_POWER = 1e-6  # squared grey levels, so that flat ground divides by no zero
 
 
-def margin(scale: float) -> dict[str, int]:
-    near = QUARTER.reach(radius(NEIGHBOURHOOD))
-    far = near + broad_reach(SHADING * scale)
-    return {"cartoon": far, "flat": far, "texture": near}
+def margin(scale: float) -> int:
+    return QUARTER.reach(radius(NEIGHBOURHOOD)) + broad_reach(SHADING * scale)
 
 
 @node("refine.guard", margin=margin)

@@ -6,9 +6,10 @@ from pictures import noise, rms, scene
 from scipy.ndimage import gaussian_filter, map_coordinates
 
 import ctflow
-from ctflow import Frame, Grid, Mask, Spectra, Tile
+from ctflow import Frame, Grid, Mask, Region, Spectra, Tile
 from ctflow_nodes.detector.dominant import dominant
 from ctflow_nodes.kernels.diffusion import diffuse
+from ctflow_nodes.kernels.pyramid import broad_blur, broad_reach
 from ctflow_nodes.kernels.ridges import ridge_power
 from ctflow_nodes.null_model.ridge import ridge
 from ctflow_nodes.refine.along_edges import along_edges, tangents
@@ -139,6 +140,17 @@ def test_tapered_synthesis_continues_waves_beyond_the_frame():
     tile = Tile(patches.frame, patches.frame.region, patches.frame.region)
     found = tapered(image, [mask], tile, np.zeros_like(image)).texture[..., 0]
     assert np.abs(found - total[inside] / coverage[inside]).max() < 1e-3
+
+
+@pytest.mark.parametrize("deviation", [0.5, 2, 4, 9])
+def test_a_broad_blur_is_nearly_gaussian_and_anchored_in_the_frame(deviation):
+    plane = gaussian_filter(picture(170, 181, 1)[..., 0], 1)
+    frame, part = Region(0, 0, 170, 181), Region(13, 7, 160, 170)
+    whole, reach = broad_blur(plane, deviation, frame), broad_reach(deviation)
+    core, exact = part.grown(-reach), gaussian_filter(plane, deviation)
+    assert rms(whole[core.slices], exact[core.slices]) < 0.05 * exact[core.slices].std()
+    found = broad_blur(plane[part.slices], deviation, part)[core.within(part)]
+    assert np.abs(found - whole[core.slices]).max() < 1e-4
 
 
 def test_smoothing_along_edges_matches_bilinear_sampling():
