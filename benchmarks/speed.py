@@ -9,20 +9,15 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
-from unittest import mock
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 from skimage.restoration import denoise_tv_chambolle
 
-import ctflow
-from ctflow_nodes.kernels.fourier import PatchTransform
-
-from . import scenes
+from .anatomy import HEAD, anatomy
 from .measure import (
     cost_of,
     cost_of_ctflow,
@@ -34,11 +29,10 @@ from .measure import (
     timer,
 )
 from .peers import peer_python, ximgproc
+from .subjects import GRAPHS, SIZES, splitter, subject
 
 Array = NDArray[Any]
 
-SIZES = {"720x576": (576, 720), "1080p": (1080, 1920), "24MP": (4000, 6000)}
-GRAPHS = ["fast-filter", "dual-domain", "decompose", "remove-pattern", "flatten", "video"]
 FILTERS = {
     "rolling guidance": "rollingGuidanceFilter",
     "bilateral texture": "bilateralTextureFilter",
@@ -51,35 +45,6 @@ class Row(NamedTuple):
     seconds: list[float]
     error: float
     megabytes: float
-
-
-def tiled(picture: Array, size: str) -> Array:
-    rows, columns = SIZES[size]
-    lacking = [
-        (0, max(0, rows - picture.shape[0])),
-        (0, max(0, columns - picture.shape[1])),
-        (0, 0),
-    ]
-    return np.ascontiguousarray(np.pad(picture, lacking, mode="wrap")[:rows, :columns])
-
-
-def subject(name: str, size: str) -> tuple[Array, Array]:
-    """Shapes with stripes of their own; for `remove-pattern`, which would find none, one weave."""
-    picture, truth = (tiled(layer, size) for layer in scenes.regions(0, channels=3))
-    if name == "remove-pattern":
-        y, x = np.ogrid[: truth.shape[0], : truth.shape[1]]
-        warp, weft = np.cos(1.3 * x + np.sin(y / 70)), np.cos(1.1 * y + np.sin(x / 90))
-        picture = np.round(truth + (9 * (warp + weft) + 5 * warp * weft)[..., None]).astype(
-            np.uint8
-        )
-    return picture, truth
-
-
-def splitter(name: str, picture: Array, workers: int | None = None) -> Callable[[], Any]:
-    """Each call splits the picture once. `video` takes it as the next frame of a stream."""
-    if name == "video":
-        return partial(next, ctflow.load(name).stream(cycle([picture]), workers=workers))
-    return partial(ctflow.run, name, picture, workers=workers)
 
 
 def total_variation(picture: Array) -> Array:
@@ -128,42 +93,6 @@ def compare(size: str, names: list[str], rounds: int) -> dict[str, Row]:
     return rows
 
 
-def floor(name: str, picture: Array) -> float:
-    """Processor seconds inside the patch FFTs, which no tuning round them can remove."""
-    spent = []
-
-    def clocked(execute: Callable[[PatchTransform], None]) -> Callable[[PatchTransform], None]:
-        def run(transform: PatchTransform) -> None:
-            start = time.thread_time()
-            execute(transform)
-            spent.append(time.thread_time() - start)
-
-        return run
-
-    forward, inverse = clocked(PatchTransform.forward), clocked(PatchTransform.inverse)
-    with mock.patch.multiple(PatchTransform, forward=forward, inverse=inverse):
-        splitter(name, picture, workers=1)()
-    return sum(spent)
-
-
-def anatomy(name: str, picture: Array, rounds: int) -> list[str]:
-    """With one worker the wall time is the nodes' time plus that of planning and scheduling."""
-    one, two = splitter(name, picture, workers=1), splitter(name, picture, workers=2)
-    runs: list[Any] = []
-    seconds = in_turn({"one": timer(lambda: runs.append(one().nodes)), "two": timer(two)}, rounds)
-    inside = [sum(count["seconds"] for count in nodes.values()) for nodes in runs[1:]]
-    outside = statistics.median(1 - a / b for a, b in zip(inside, seconds["one"], strict=True))
-    shares = {node: count["seconds"] / inside[-1] for node, count in runs[-1].items()}
-    largest = sorted(shares, key=shares.__getitem__, reverse=True)
-    return [
-        f"`{name}`",
-        ratio(seconds["one"], seconds["two"]),
-        f"{outside:.1%}",
-        f"{floor(name, picture) / statistics.median(seconds['one']):.0%}",
-        ", ".join(f"{node} {shares[node]:.0%}" for node in largest if shares[node] >= 0.05),
-    ]
-
-
 def start_up(rounds: int) -> Iterator[list[str]]:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed ctflow has its .pyc files
     bare = sys.executable, "-c", "import numba, cv2, scipy.special, pyfftw"
@@ -191,7 +120,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parts = [*SIZES, "barbara", "anatomy", "start-up"]
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
-    parser.add_argument("--rounds", type=int, default=7, help="24MP takes at most 2")
+    parser.add_argument("--rounds", type=int, default=11, help="24MP takes at most 3")
     parser.add_argument("--points", type=Path, help="a JSON file for 1080p's times and errors")
     options = parser.parse_args()
     print(machine(), end="\n\n")
@@ -199,7 +128,7 @@ def main() -> None:
         # At 24 megapixels the two slow peers take minutes and gigabytes, and tell nothing new.
         peers = [YARDSTICK] if size == "24MP" else [*FILTERS, TOTAL_VARIATION]
         rows = compare(
-            size, peers + GRAPHS, min(options.rounds, 2) if size == "24MP" else options.rounds
+            size, peers + GRAPHS, min(options.rounds, 3) if size == "24MP" else options.rounds
         )
         print_table(
             [size, "time over rolling guidance", "seconds", "RMSE", "peak MB"],
@@ -222,8 +151,7 @@ def main() -> None:
         file = data / "classic" / "barbara_colour_720x576.png"
         print_table(["Barbara", "time over rolling guidance"], on_barbara(file, options.rounds))
     if "anatomy" in options.only:
-        head = ["1080p", "two workers' speed-up", "outside the nodes", "in FFTs", "time by node"]
-        print_table(head, (anatomy(n, subject(n, "1080p")[0], options.rounds) for n in GRAPHS))
+        print_table(["1080p", *HEAD], (anatomy(n, "1080p", options.rounds) for n in GRAPHS))
     if "start-up" in options.only:
         print_table(["256x256", "whole command over bare imports"], start_up(options.rounds))
 
