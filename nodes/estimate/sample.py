@@ -12,7 +12,7 @@ from ctflow import DataError, Frame, Image, Region, Scan, Tile
 
 from ..kernels.arrays import Floats
 from ..kernels.compiled import kernel
-from ..kernels.fourier import PatchTransform, add_powers
+from ..kernels.paired_spectra import add_powers
 from ..kernels.windows import sine_taps
 
 Finding = TypeVar("Finding")
@@ -31,31 +31,31 @@ class Patch:
     def power(self) -> Floats:
         """The channels' mean spectrum, in which white noise has its variance in every bin."""
         size, channels = len(self.known), len(self.planes)
-        transform = PatchTransform.of(size).for_count(1)
-        power, chunk = np.zeros((1, size, size // 2 + 1), np.float32), transform.chunk
+        power = np.zeros((1, size, size // 2 + 1), np.float32)
         for first in range(0, channels, 2):
-            _centre(self.planes[first : first + 2], _hann(size), self.known, channels, chunk)
-            transform.forward()
-            add_powers(chunk, power, power)
+            pair = _centred(self.planes[first : first + 2], _hann(size), self.known, channels)
+            spectrum = np.asarray(cv2.dft(pair), np.float32)  # pyFFTW is slow to import
+            add_powers(spectrum.reshape(1, size, -1), power, power)
         return power[0]
 
 
 @kernel
-def _centre(planes: Floats, window: Floats, known: Floats, channels: int, chunk: Floats) -> None:
-    """Fill the chunk's first patch with one or two planes, less their means, through the window."""
+def _centred(planes: Floats, window: Floats, known: Floats, channels: int) -> Floats:
+    """One or two planes as a complex patch, less their means and through the window."""
     weights = (window * known).reshape(-1)
     area = energy = np.float32(0)
     for weight in weights:
         area += weight
         energy += weight * weight
-    chunk[:] = 0
-    pairs, gain = chunk[0].reshape(-1), np.float32(1 / np.sqrt(channels * energy))
+    patch = np.zeros((len(window), len(window), 2), np.float32)
+    pairs, gain = patch.reshape(-1), np.float32(1 / np.sqrt(channels * energy))
     for part in range(len(planes)):
         values, mean = planes[part].reshape(-1), np.float32(0)
         for i in range(len(weights)):
             mean += weights[i] * values[i] / area
         for i in range(len(weights)):
             pairs[2 * i + part] = gain * weights[i] * (values[i] - mean)
+    return patch
 
 
 @cache

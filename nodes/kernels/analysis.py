@@ -7,7 +7,8 @@ from ctflow import Image, Patches, Spectra
 from .arrays import Floats, Integers
 from .colour import luminance
 from .compiled import kernel
-from .fourier import PatchTransform, add_powers
+from .fourier import PatchTransform
+from .paired_spectra import add_powers
 from .windows import window
 
 

@@ -9,8 +9,9 @@ from ctflow import Grid, Image, Patches, Signed, Tile
 from .arrays import Flags, Floats, Integers
 from .compiled import kernel
 from .few_bins import add_bins, are_few, waves
-from .fourier import PatchTransform, apply_gains, mirror_pairs
+from .fourier import PatchTransform
 from .lanes import cut, lanes_of, paste
+from .paired_spectra import apply_gains, mirror_pairs
 from .windows import sine_taps, window_taps
 
 LEAST_COVERAGE = 0.25  # dividing by less would blow up what the far border's last patch got wrong

@@ -6,8 +6,9 @@ from ctflow import Grid, Image, Patches, PatchSpectra, Range, Spectra, node
 
 from ..kernels.arrays import Floats
 from ..kernels.compiled import kernel
-from ..kernels.fourier import PatchTransform, add_powers
+from ..kernels.fourier import PatchTransform
 from ..kernels.lanes import cut, lanes_of
+from ..kernels.paired_spectra import add_powers
 from ..kernels.windows import Size, Stride, sine_taps
 
 
