@@ -40,6 +40,19 @@ class Crop:
         return self.pixels[region.within(self.region)]
 
 
+class Canvases:
+    """Whole pictures, which several workers fill at once."""
+
+    def __init__(self, frame: Frame) -> None:
+        self._shape = frame.region.shape
+        self.pictures: dict[Wire, Image] = {}
+
+    def paste(self, wire: Wire, region: Region, pixels: Image, tally: Tally) -> None:
+        if wire not in self.pictures:  # of two workers that get here at once, the first has its way
+            self.pictures.setdefault(wire, np.empty((*self._shape, pixels.shape[2]), np.float32))
+        self.pictures[wire][region.slices] = pixels
+
+
 class Passes:
     def __init__(self, frame: Frame, resources: Resources, memo: Memo) -> None:
         self.frame, self.resources, self._memo = frame, resources, memo
@@ -138,16 +151,9 @@ class Passes:
             self._memo.finish(step, wire)
 
     def whole(self, wires: Iterable[Wire]) -> dict[Wire, Image]:
-        pictures: dict[Wire, Image] = {}
-
-        def paste(wire: Wire, region: Region, pixels: Image, tally: Tally) -> None:
-            if wire not in pictures:  # of two workers that get here at once, the first has its way
-                shape = *self.frame.region.shape, pixels.shape[2]
-                pictures.setdefault(wire, np.empty(shape, np.float32))
-            pictures[wire][region.slices] = pixels
-
-        self.deliver(list(dict.fromkeys(wires)), paste)
-        return pictures
+        canvases = Canvases(self.frame)
+        self.deliver(list(dict.fromkeys(wires)), canvases.paste)
+        return canvases.pictures
 
     def _counted(
         self,

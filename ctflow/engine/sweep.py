@@ -17,7 +17,7 @@ from ..model.values import Image, Window
 from .tally import Tally
 from .task import Reader, Task, frozen
 
-BATCH_PIXELS = 256 * 32 * 32  # so that a batch's spectra are still in cache at the next node
+BATCH_PIXELS = 512 * 32 * 32  # a batch's spectra stay in cache, and outweigh the calls to its nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,9 +143,12 @@ class TileRun:
         if wire not in self._held:
             with self.tally.timing(wire.node):
                 needed = self._regions[wire]
-                self._held[wire] = needed, self.sweep.readers[wire](needed)
+                pixels = self.sweep.readers[wire](needed)
+            with self.tally.timing(None):
+                self._held[wire] = needed, frozen(pixels)  # so that a band of it needs no copy
         held, pixels = self._held[wire]
-        return frozen(pixels[region.within(held)])
+        with self.tally.timing(None):
+            return frozen(pixels[region.within(held)])
 
     def _stream(self, wire: Wire, batches: Sequence[Patches]) -> Iterator[Any]:
         """Run the whole chain of per-patch nodes on one batch before starting the next."""

@@ -27,7 +27,9 @@ def cut(frame: Frame, side: int | None, workers: int) -> list[Region]:
 def _counts(frame: Frame, workers: int) -> tuple[int, int]:
     """Tiles down and across, so that few are left over when the workers have had one each."""
     side = max(128, min(LARGEST_SIDE, int((LARGEST_TILE_VALUES / frame.channels) ** 0.5)))
-    down, across = -(-frame.rows // side), -(-frame.columns // side)
+    down = -(-frame.rows // side)
+    widest = min(2 * side, side**2 * down // frame.rows)  # a low tile may be wider
+    across = -(-frame.columns // widest)
     while (
         down * across % workers
         and down * across < 4 * workers

@@ -194,7 +194,7 @@ def test_patches_come_in_batches_that_cover_the_tile_once(chain):
     def count(spectra: Iterable[Spectra], tile: Tile) -> Image:
         covered = np.zeros(tile.region.shape)
         for batch in spectra:
-            assert len(batch.patches) <= 256
+            assert len(batch.patches) <= 512
             for top, left in batch.patches.corners_in(tile.region):
                 covered[max(top, 0) : top + 32, max(left, 0) : left + 32] += 1
         return covered
@@ -205,7 +205,7 @@ def test_patches_come_in_batches_that_cover_the_tile_once(chain):
     )
     covered = graph.run(scene(), tile=50)["out"]
     assert (covered[16:-16, 16:-16] == 16).all()
-    assert np.array_equal(covered, graph.run(scene(), tile=0)["out"])
+    assert np.array_equal(covered, graph.run(scene(200, 240), tile=0)["out"])
 
 
 @pytest.mark.parametrize(
