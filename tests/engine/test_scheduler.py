@@ -203,7 +203,7 @@ def test_patches_come_in_batches_that_cover_the_tile_once(chain):
         "spectra: {type: spectra.windowed, in: {image: source, cartoon: source}}",
         "last: {type: test.count, in: {spectra: spectra}}",
     )
-    covered = graph.run(scene(), tile=50)["out"]
+    covered = graph.run(scene(200, 240), tile=50)["out"]
     assert (covered[16:-16, 16:-16] == 16).all()
     assert np.array_equal(covered, graph.run(scene(200, 240), tile=0)["out"])
 
