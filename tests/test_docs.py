@@ -27,18 +27,12 @@ def blocks(page, language):
 def test_the_commands_and_code_run(page, monkeypatch):
     shutil.copytree(ROOT / "examples", "examples")
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    for script in blocks(page, "sh"):
+    if script := "".join(blocks(page, "sh")):
         # These tests run in what the README's installing has made.
-        script = re.sub(
-            r"python3 -m venv .*?&& \.venv/bin/(ctflow|pytest.*)",
-            _installed,
-            script,
-            flags=re.DOTALL,
-        )
-        done = subprocess.run(
-            ["bash", "-euo", "pipefail", "-c", script], capture_output=True, text=True
-        )
-        assert done.returncode == 0, f"{script}\n{done.stderr}"
+        script = re.sub(r"python3 -m venv .*?&& \.venv/bin/(ctflow|pytest.*)", _installed, script)
+        runner = [sys.executable, "-P", ROOT / "tests/run_lines.py"]
+        done = subprocess.run(runner, input=script, capture_output=True, encoding="utf-8")
+        assert done.returncode == 0, done.stderr
     Path("page.py").write_text("\n".join(blocks(page, "python")), "utf-8")
     runpy.run_path("page.py")
     for graph in blocks(page, "yaml"):
