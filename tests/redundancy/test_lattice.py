@@ -36,9 +36,9 @@ def test_reduction_gives_the_shortest_pair():
     assert reduced(np.array([(7, 3), (9, 4)]) @ [(1.0, 10), (12, 1)]).tolist() == [[1, 10], [12, 1]]
 
 
-def test_random_lattices():
-    scenes = map(lattice_scene, range(16))
-    assert sum(basis_error(find(picture)["basis"], basis) < 0.3 for picture, basis in scenes) >= 15
+def test_fifty_lattices():
+    scenes = map(lattice_scene, range(50))
+    assert sum(basis_error(find(picture)["basis"], basis) < 0.3 for picture, basis in scenes) >= 47
 
 
 @pytest.mark.parametrize("seed", range(10))
