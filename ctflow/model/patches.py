@@ -99,7 +99,8 @@ class PerPatch:
         for field in fields(first):
             parts = [getattr(batch, field.name) for batch in batches]
             if isinstance(parts[0], np.ndarray):
-                whole = np.empty((len(order), *parts[0].shape[1:]), parts[0].dtype)
+                dtype = np.result_type(*{part.dtype for part in parts})
+                whole = np.empty((len(order), *parts[0].shape[1:]), dtype)
                 for place, part in zip(places, parts, strict=True):
                     whole[place] = part
                 joined[field.name] = whole

@@ -76,7 +76,7 @@ def take(
     texture = image - cartoon
     if strength != 1:
         texture *= np.float32(strength)
-    elif not stencil:
+    elif not stencil and cartoon.shape == texture.shape:
         return Split(cartoon, texture)
     if stencil:
         texture *= stencil.read(tile.region)

@@ -11,6 +11,7 @@ from ctflow_nodes.detector.dominant import dominant
 from ctflow_nodes.kernels.diffusion import diffuse
 from ctflow_nodes.kernels.pyramid import broad_blur, broad_reach
 from ctflow_nodes.kernels.ridges import ridge_power
+from ctflow_nodes.layer.take import take
 from ctflow_nodes.null_model.ridge import ridge
 from ctflow_nodes.refine.along_edges import along_edges, tangents
 from ctflow_nodes.spectra.detail import detail
@@ -195,3 +196,9 @@ def test_each_stage_states_margin_enough(entry, write, nothing_kept):
     whole, tiled = (ctflow.run(write("g.yaml", graph), image, tile=n)["out"] for n in (0, 31))
     assert rms(whole, image) > 0.5
     assert np.abs(whole - tiled).max() < 2e-3
+
+
+def test_taking_a_grey_cartoon_from_a_colour_picture_gives_colour():
+    image, frame = picture(8, 9, 3), Frame(8, 9, 3)
+    split = take(image, image[..., :1], Tile(frame, frame.region, frame.region), None)
+    assert split.cartoon.shape == split.texture.shape == image.shape
