@@ -11,7 +11,7 @@ from typing import Any
 from unittest import mock
 
 from ctflow.engine import sweep
-from ctflow.engine.passes import Canvases
+from ctflow.engine.canvas import Canvas
 from ctflow_nodes.kernels.fourier import PatchTransform
 
 from .measure import in_turn, ratio, timer
@@ -25,7 +25,7 @@ HEAD = [
     "in FFTs",
     "time by node",
 ]
-COPIES = [(sweep, "frozen"), (Canvases, "paste")]
+COPIES = [(sweep, "frozen"), (Canvas, "paste")]
 TRANSFORMS = [(PatchTransform, "forward"), (PatchTransform, "inverse")]
 
 

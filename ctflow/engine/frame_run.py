@@ -12,12 +12,13 @@ from ..model.declaration import Access, call_with
 from ..model.endpoints import Picture
 from ..model.geometry import Tile
 from ..model.ports import Kind
+from .canvas import Crop
 from .memory import announce, picture_bytes, return_freed_memory
-from .passes import Crop, Passes, Receiver
+from .passes import Passes, Receiver
 from .plan import LARGEST_KEPT, OUTPUT, plan
 from .resources import Resources
 from .scan import FrameScan
-from .sweep import TileRun
+from .tally import Tally
 from .task import Task, blaming, frozen
 
 
@@ -107,11 +108,11 @@ class FrameRun:
         task = self._bind(step)
         if access in (Access.LOCAL, Access.PER_PATCH):
             passes.tasks[step.id] = task
-            if step.id not in self._plan.kept:
-                return
-            outputs = passes.whole(step.outputs)
-            del passes.tasks[step.id]
-        elif access is Access.WHOLE_FRAME:
+            if step.id in self._plan.kept:
+                passes.readers |= passes.keep(step.outputs)
+                del passes.tasks[step.id]
+            return
+        if access is Access.WHOLE_FRAME:
             outputs = self._call_whole(task)
         else:
             outputs = task.call(self._scans(step), None, None, self._tally)
@@ -124,16 +125,15 @@ class FrameRun:
                 self._summaries[wire] = value
 
     def _call_whole(self, task: Task) -> dict[Wire, Any]:
-        wires, region = task.wires(Kind.PICTURE), self._frame.region
+        wires, region = task.pictures, self._frame.region
         pictures = self._passes.whole(wires.values())
         inputs = {name: frozen(pictures[wire]) for name, wire in wires.items()}
 
-        def call(run: TileRun, tile: Tile) -> dict[Wire, Any]:
-            run.tally.counts[task.step.id].computed = 1
-            return task.call(inputs, tile, region, run.tally)
+        def call(tally: Tally) -> dict[Wire, Any]:
+            tally.counts[task.step.id].computed = 1
+            return task.call(inputs, Tile(self._frame, region, region), region, tally)
 
-        whole = Tile(self._frame, region, region)
-        [outputs] = self._passes.here(self._passes.sweep([]), call, [(region, whole)])
+        [outputs] = self._passes.here([call])
         return outputs
 
     def _bind(self, step: Step) -> Task:
@@ -148,7 +148,7 @@ class FrameRun:
             arguments |= self._surveys[step.id]
             settled = arguments | {"frame": self._frame}
             task = Task(step, self._frame, arguments, node.margins(settled), windows)
-            grids = {self._passes.tasks[w.node].grid for w in task.wires(Kind.PER_PATCH).values()}
+            grids = {self._passes.tasks[w.node].grid for w in task.per_patch.values()}
             if len(grids) > 1:
                 raise ValueError("its inputs lie on different grids. Give them one size and stride")
             return replace(

@@ -1,18 +1,17 @@
 """Sends one frame's tiles through the tasks that are ready, to the pictures that are wanted."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
-import numpy as np
-
 from ..cache.memo import Memo
-from ..graph.blueprint import Wire
+from ..graph.blueprint import Step, Wire
 from ..model.geometry import Frame, Region, Tile
 from ..model.values import Image
-from .executors import Executor
+from .backlog import Backlog
+from .canvas import Canvas, Crop
 from .memory import return_freed_memory
 from .resources import Resources
 from .sweep import Sweep, TileRun
@@ -20,37 +19,12 @@ from .tally import Tally
 from .task import Reader, Task
 from .tiling import cut
 
-Job = TypeVar("Job")
 Done = TypeVar("Done")
 
 Receiver = Callable[[Wire, Region, Any, Tally], None]
 """Takes a tile or a summary, on any thread. The tally is that thread's."""
 
 BULKY_PIXELS = 1200**2  # a tile that is this large with its margins leaves large holes in the heap
-
-
-@dataclass(frozen=True, eq=False)
-class Crop:
-    """A reader of pixels that are in memory."""
-
-    region: Region
-    pixels: Image
-
-    def __call__(self, region: Region) -> Image:
-        return self.pixels[region.within(self.region)]
-
-
-class Canvases:
-    """Whole pictures, which several workers fill at once."""
-
-    def __init__(self, frame: Frame) -> None:
-        self._shape = frame.region.shape
-        self.pictures: dict[Wire, Image] = {}
-
-    def paste(self, wire: Wire, region: Region, pixels: Image, tally: Tally) -> None:
-        if wire not in self.pictures:  # of two workers that get here at once, the first has its way
-            self.pictures.setdefault(wire, np.empty((*self._shape, pixels.shape[2]), np.float32))
-        self.pictures[wire][region.slices] = pixels
 
 
 class Passes:
@@ -61,6 +35,7 @@ class Passes:
         """The streaming steps that are ready to run."""
         self.readers: dict[Wire, Reader] = {}
         """The pictures that need no computing."""
+        self._backlog = Backlog(resources.executor)
 
     def sweep(self, wires: Collection[Wire]) -> Sweep:
         """A pass that computes these values from the readers."""
@@ -69,23 +44,14 @@ class Passes:
         for name, task in reversed(self.tasks.items()):
             if needed.intersection(task.step.outputs):
                 tasks[name] = task
-                needed.update(task.streamed.values())
+                needed.update(task.pictures.values(), task.per_patch.values())
         readers = {wire: reader for wire, reader in self.readers.items() if wire in needed}
         return Sweep(self.frame, dict(reversed(tasks.items())), readers)
 
-    def here(
-        self,
-        sweep: Sweep,
-        function: Callable[[TileRun, Job], Done],
-        jobs: Sequence[tuple[Region, Job]],
-    ) -> Iterator[Done]:
-        """Run the function for each job on its tile, in this process."""
-
-        def work(placed: tuple[Region, Job]) -> tuple[Done, Tally]:
-            run = TileRun(sweep, placed[0])
-            return function(run, placed[1]), run.tally
-
-        return self._counted(self.resources.executor, work, jobs, len(jobs))
+    def here(self, jobs: Sequence[Callable[[Tally], Done]]) -> Iterator[Done]:
+        """Run the jobs in this process, each with a tally of its own."""
+        tallied = self._backlog.then([partial(_tallied, job) for job in jobs])
+        return _closed_after(tallied, _counted(tallied, len(jobs), self.resources))
 
     def anywhere(
         self,
@@ -93,10 +59,10 @@ class Passes:
         function: Callable[[TileRun, Tile], Done],
         tiles: Sequence[Tile],
     ) -> Iterator[Done]:
-        """The same for a function that reads these pictures on each tile, on the cluster if any."""
+        """Run a function that reads these pictures on each tile, on the cluster if any."""
         sweep = self.sweep(wires)
         if self.resources.cluster is None:
-            return self.here(sweep, function, [(tile.core, tile) for tile in tiles])
+            return self.here([partial(on_tile, sweep, function, tile) for tile in tiles])
 
         def with_pixels(tile: Tile) -> tuple[Tile, dict[Wire, Reader]]:
             regions, _ = sweep.needs(dict.fromkeys(wires, tile.region))
@@ -105,13 +71,32 @@ class Passes:
             }
 
         work = partial(_on_sent_pixels, replace(sweep, readers={}), function)
-        return self._counted(self.resources.cluster, work, map(with_pixels, tiles), len(tiles))
+        tallied = self.resources.cluster.map(work, map(with_pixels, tiles))
+        return _closed_after(tallied, _counted(tallied, len(tiles), self.resources))
 
     def deliver(self, wires: Sequence[Wire], receive: Receiver) -> None:
         """Hand over these pictures tile by tile. The cache gets all that is computed on the way."""
-        if not wires:
-            return
-        sweep = self.sweep(wires)
+        if wires:
+            self._queue(wires, receive)
+        self._backlog.finish()
+
+    def keep(self, wires: Iterable[Wire]) -> dict[Wire, Canvas]:
+        """The canvases are filled just ahead of the next pass, which may overlap with this one."""
+        canvases = {wire: Canvas(self.frame, self.tiles) for wire in wires}
+        if canvases:
+            self._queue(
+                list(canvases), lambda wire, tile, pixels, _: canvases[wire].paste(tile, pixels)
+            )
+        return canvases
+
+    def whole(self, wires: Iterable[Wire]) -> dict[Wire, Image]:
+        canvases = self.keep(wires)
+        self._backlog.finish()
+        return {wire: canvas.pixels for wire, canvas in canvases.items()}
+
+    def _queue(self, wires: Sequence[Wire], receive: Receiver) -> None:
+        """Put a pass into the backlog. A cluster, which gets its pixels from here, does it now."""
+        sweep, resources = self.sweep(wires), self.resources
         needed, _ = sweep.needs(dict.fromkeys(wires, self.tiles[len(self.tiles) // 2]))
         bulky = len(self.tiles) > 1 and any(r.area > BULKY_PIXELS for r in needed.values())
         stored = {
@@ -121,6 +106,7 @@ class Passes:
             if wire in needed and self._memo.start(task.step, wire)
         }
         fetched = list(dict.fromkeys([*wires, *stored]))
+        store = partial(_store, self._memo, stored, self.tiles, bulky)
 
         def compute(run: TileRun, tile: Tile) -> dict[Wire, Image]:
             return dict(zip(fetched, run.pictures(fetched, tile.core), strict=True))
@@ -130,50 +116,66 @@ class Passes:
                 receive(wire, core, pictures[wire], tally)
             return {wire: pictures[wire] for wire in stored}
 
+        def do_both(run: TileRun, tile: Tile) -> dict[Wire, Image]:
+            """On a worker, where the pixels are still in the processor's cache."""
+            return hand_over(compute(run, tile), tile.core, run.tally)
+
         tiles = [Tile(self.frame, core, core) for core in self.tiles]
-        if self.resources.cluster:
+        if resources.cluster:
             arrived = zip(self.anywhere(fetched, compute, tiles), self.tiles, strict=True)
-            to_store: Iterator[dict[Wire, Image]] = (
-                hand_over(pictures, core, self.resources.tally) for pictures, core in arrived
+            store(hand_over(pictures, core, resources.tally) for pictures, core in arrived)
+        else:
+            self._backlog.add(
+                [partial(_tallied, partial(on_tile, sweep, do_both, tile)) for tile in tiles],
+                lambda tallied: store(_counted(tallied, len(tiles), resources)),
             )
-        else:  # on the workers, where the pixels are still in the processor's cache
-            to_store = self.anywhere(
-                fetched,
-                lambda run, tile: hand_over(compute(run, tile), tile.core, run.tally),
-                tiles,
-            )
-        for core, pictures in zip(self.tiles, to_store, strict=True):
-            for wire, pixels in pictures.items():
-                self._memo.add_tile(wire, core, pixels)
-            if bulky:
-                return_freed_memory()
-        for wire, step in stored.items():
-            self._memo.finish(step, wire)
 
-    def whole(self, wires: Iterable[Wire]) -> dict[Wire, Image]:
-        canvases = Canvases(self.frame)
-        self.deliver(list(dict.fromkeys(wires)), canvases.paste)
-        return canvases.pictures
 
-    def _counted(
-        self,
-        executor: Executor,
-        work: Callable[[Job], tuple[Done, Tally]],
-        jobs: Iterable[Job],
-        count: int,
-    ) -> Iterator[Done]:
-        with closing(executor.map(work, jobs)) as results:
-            for finished in range(1, count + 1):
-                with self.resources.tally.timing(None):
-                    result, tally = next(results)
-                self.resources.tally.add(tally)
-                self.resources.progress(finished / count)
-                yield result
+def on_tile(
+    sweep: Sweep, function: Callable[[TileRun, Tile], Done], tile: Tile, tally: Tally
+) -> Done:
+    return function(TileRun(sweep, tile.core, tally), tile)
+
+
+def _tallied(job: Callable[[Tally], Done]) -> tuple[Done, Tally]:
+    tally = Tally()
+    return job(tally), tally
 
 
 def _on_sent_pixels(
     sweep: Sweep, function: Callable[[TileRun, Tile], Any], sent: tuple[Tile, Mapping[Wire, Reader]]
 ) -> tuple[Any, Tally]:
     tile, readers = sent
-    run = TileRun(replace(sweep, readers=readers), tile.core)
-    return function(run, tile), run.tally
+    return _tallied(partial(on_tile, replace(sweep, readers=readers), function, tile))
+
+
+def _counted(
+    tallied: Iterator[tuple[Done, Tally]], count: int, resources: Resources
+) -> Iterator[Done]:
+    for finished in range(1, count + 1):
+        with resources.tally.timing(None):
+            result, tally = next(tallied)
+        resources.tally.add(tally)
+        resources.progress(finished / count)
+        yield result
+
+
+def _closed_after(jobs: Generator[Any, None, None], results: Iterator[Done]) -> Iterator[Done]:
+    with closing(jobs):
+        yield from results
+
+
+def _store(
+    memo: Memo,
+    steps: Mapping[Wire, Step],
+    tiles: Sequence[Region],
+    bulky: bool,
+    computed: Iterator[Mapping[Wire, Image]],
+) -> None:
+    for tile, pictures in zip(tiles, computed, strict=True):
+        for wire, pixels in pictures.items():
+            memo.add_tile(wire, tile, pixels)
+        if bulky:
+            return_freed_memory()
+    for wire, step in steps.items():
+        memo.finish(step, wire)

@@ -1,6 +1,7 @@
 """What a reducing node or a survey reads the whole frame through."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,10 +11,12 @@ from ..model.geometry import Region, Tile
 from ..model.patches import Grid, Patches, PerPatch
 from ..model.ports import Kind, Port
 from ..model.values import Image, Scan
-from .passes import Passes
+from .passes import Passes, on_tile
 from .sweep import Sweep, TileRun
+from .tally import Tally
 from .task import blaming
 
+Item = TypeVar("Item")
 Part = TypeVar("Part")
 
 CALL_PIXELS = 10_000  # a call to a node costs about as much as this many pixels
@@ -38,8 +41,15 @@ class FrameScan(Scan[Any]):
     ) -> Iterator[Part]:
         inside = [region & self.frame.region for region in regions]
         wires, apply = self._applied(function, others)
-        jobs = [(crop, Tile(self.frame, crop, crop)) for crop in inside]
-        return self._passes.here(self._passes.sweep(wires), apply, jobs)
+        job = partial(on_tile, self._passes.sweep(wires), apply)
+        return self._passes.here([partial(job, Tile(self.frame, crop, crop)) for crop in inside])
+
+    def each(self, function: Callable[[Item], Part], items: Iterable[Item]) -> Iterator[Part]:
+        def job(item: Item, tally: Tally) -> Part:
+            with blaming(self._reader), tally.timing(self._reader.id):
+                return function(item)
+
+        return self._passes.here([partial(job, item) for item in items])
 
     @property
     def grid(self) -> Grid:
@@ -52,12 +62,13 @@ class FrameScan(Scan[Any]):
         patches = Grid(self.grid.size, stride or self.grid.stride).sample(count, self.frame, seed)
         wire, sweep = self._wire, self._passes.sweep([self._wire])
 
-        def gather(run: TileRun, group: Patches) -> list[PerPatch]:
+        def gather(group: Patches, tally: Tally) -> list[PerPatch]:
+            run = TileRun(sweep, group.region, tally)
             parts = group.batches(1) if _sparse(sweep, wire, group) else [group]
             return [batch for part in parts for batch in run.per_patch(wire, part)]
 
-        groups = [(group.region, group) for group in _by_tile(patches, self._passes.tiles)]
-        batches = [batch for part in self._passes.here(sweep, gather, groups) for batch in part]
+        jobs = [partial(gather, group) for group in _by_tile(patches, self._passes.tiles)]
+        batches = [batch for part in self._passes.here(jobs) for batch in part]
         return batches[0].join(batches)
 
     def _applied(

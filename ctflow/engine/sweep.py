@@ -12,8 +12,8 @@ from ..graph.blueprint import Wire
 from ..model.declaration import Access
 from ..model.geometry import Frame, Region, Tile
 from ..model.patches import Patches, PerPatch
-from ..model.ports import Kind
 from ..model.values import Image, Window
+from .canvas import Canvas
 from .tally import Tally
 from .task import Reader, Task, frozen
 
@@ -38,10 +38,10 @@ class Sweep:
         """For each task, the pictures that the patches it gives or takes are cut from."""
         found: dict[str, set[Wire]] = {}
         for name, task in self.tasks.items():
-            upstream = [found[wire.node] for wire in task.wires(Kind.PER_PATCH).values()]
+            upstream = [found[wire.node] for wire in task.per_patch.values()]
             found[name] = set().union(*upstream)
             if task.step.node.access is Access.PER_PATCH:
-                found[name].update(task.wires(Kind.PICTURE).values())
+                found[name].update(task.pictures.values())
         return found
 
     def needs(self, wanted: Mapping[Wire, Region]) -> tuple[dict[Wire, Region], dict[str, "Visit"]]:
@@ -52,7 +52,7 @@ class Sweep:
             if not cores:
                 continue
             visit = visits[task.step.id] = Visit.to(task, _union(cores))
-            asked = [(w, visit.region(name)) for name, w in task.wires(Kind.PICTURE).items()]
+            asked = [(w, visit.region(name)) for name, w in task.pictures.items()]
             asked += [(wire, visit.footprint) for wire in self.beneath[task.step.id]]
             for wire, region in asked:
                 regions[wire] = regions.get(wire, region) | region
@@ -97,9 +97,8 @@ def _batches(patches: Patches) -> list[Patches]:
 class TileRun:
     """The values of one tile, each held from its computing until its last reader."""
 
-    def __init__(self, sweep: Sweep, tile: Region) -> None:
-        self.sweep, self.tile = sweep, tile
-        self.tally = Tally()
+    def __init__(self, sweep: Sweep, tile: Region, tally: Tally) -> None:
+        self.sweep, self.tile, self.tally = sweep, tile, tally
         self._held: dict[Wire, tuple[Region, Image]] = {}
         self._batch: Patches | None = None
         self._batch_values: dict[Wire, Any] = {}
@@ -115,8 +114,11 @@ class TileRun:
     def _compute(self, wanted: Mapping[Wire, Region]) -> None:
         self._held.clear()
         self._regions, visits = self.sweep.needs(wanted)
+        for wire, reader in self.sweep.readers.items():
+            if isinstance(reader, Canvas):
+                reader.wait_for(self._regions[wire])
         reads = {
-            name: {*visit.task.wires(Kind.PICTURE).values(), *self.sweep.beneath[name]}
+            name: {*visit.task.pictures.values(), *self.sweep.beneath[name]}
             for name, visit in visits.items()
         }
         readers_left = Counter(wire for wires in [*reads.values(), wanted] for wire in wires)
@@ -129,9 +131,9 @@ class TileRun:
         task, tile = visit.task, visit.tile
         inputs: dict[str, Any] = {
             name: _padded(self._crop(wire, visit.region(name)), visit.region(name), tile.region)
-            for name, wire in task.wires(Kind.PICTURE).items()
+            for name, wire in task.pictures.items()
         }
-        for name, wire in task.wires(Kind.PER_PATCH).items():
+        for name, wire in task.per_patch.items():
             inputs[name] = _Batches(self._stream, wire, visit.batches)
         for name, (readers, centre) in task.windows.items():
             inputs[name] = Window([frozen(read(tile.region)) for read in readers], centre)
@@ -160,8 +162,8 @@ class TileRun:
     def _for_batch(self, wire: Wire, batch: Patches) -> Any:
         if wire not in self._batch_values:
             task = self.sweep.tasks[wire.node]
-            inputs = {n: self._crop(w, batch.region) for n, w in task.wires(Kind.PICTURE).items()}
-            inputs |= {n: self._for_batch(w, batch) for n, w in task.wires(Kind.PER_PATCH).items()}
+            inputs = {n: self._crop(w, batch.region) for n, w in task.pictures.items()}
+            inputs |= {n: self._for_batch(w, batch) for n, w in task.per_patch.items()}
             outputs = task.call(inputs, batch, self.tile, self.tally)
             for value in outputs.values():
                 _freeze_arrays(value)

@@ -4,6 +4,7 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -60,12 +61,16 @@ class Task:
     grid: Grid | None = None
     """The grid of the patches that it gives or takes."""
 
-    @property
-    def streamed(self) -> dict[str, Wire]:
-        """The wires whose values come with each tile."""
-        return self.wires(Kind.PICTURE) | self.wires(Kind.PER_PATCH)
+    @cached_property
+    def pictures(self) -> Mapping[str, Wire]:
+        """The wires whose pictures come with each tile."""
+        return self._wires(Kind.PICTURE)
 
-    def wires(self, kind: Kind) -> dict[str, Wire]:
+    @cached_property
+    def per_patch(self) -> Mapping[str, Wire]:
+        return self._wires(Kind.PER_PATCH)
+
+    def _wires(self, kind: Kind) -> dict[str, Wire]:
         inputs = self.step.node.inputs
         return {
             name: wire

@@ -30,12 +30,12 @@ class Step:
     parameters: Mapping[str, Any]
     """All other parameters, with the defaults filled in."""
 
-    @property
-    def outputs(self) -> dict[Wire, Port]:
+    @cached_property
+    def outputs(self) -> Mapping[Wire, Port]:
         return {Wire(self.id, name): port for name, port in self.node.outputs.items()}
 
-    @property
-    def windowed(self) -> dict[str, Wire]:
+    @cached_property
+    def windowed(self) -> Mapping[str, Wire]:
         """The wires that it sees over several frames."""
         ports = self.node.inputs.items()
         names = [name for name, port in ports if port.delivery is Delivery.WINDOW]
@@ -104,7 +104,7 @@ class Blueprint:
     def dag(self) -> "nx.DiGraph[str]":
         return dag_of(self.steps)
 
-    @property
+    @cached_property
     def source(self) -> Step:
         return next(step for step in self.steps.values() if step.node.access is Access.SOURCE)
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeVar, get_args, get_type_hints
 
 from ..errors import UsageError, suggest
@@ -155,8 +155,13 @@ def node(
     return declare
 
 
-def arguments_of(function: Callable[..., Any]) -> list[str]:
-    return list(inspect.signature(function).parameters)
+def arguments_of(function: Callable[..., Any]) -> tuple[str, ...]:
+    return (_arguments_of if inspect.isfunction(function) else _arguments_of.__wrapped__)(function)
+
+
+@lru_cache(maxsize=1024)  # for plain functions only: another callable may have no hash
+def _arguments_of(function: Callable[..., Any]) -> tuple[str, ...]:
+    return tuple(inspect.signature(function).parameters)
 
 
 def call_with(function: Callable[..., Any], values: Mapping[str, Any]) -> Any:

@@ -1,7 +1,7 @@
 """The annotations that make a function's arguments and result into ports."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, NamedTuple, TypeAlias, TypeVar
 
@@ -12,6 +12,7 @@ from .geometry import Frame, Region
 from .patches import Grid
 
 T = TypeVar("T")
+Item = TypeVar("Item")
 Part = TypeVar("Part")
 
 
@@ -58,7 +59,7 @@ class Scan(ABC, Generic[T]):
     """An input over the whole frame, read piece by piece. Asking for one makes a node reducing.
 
     `Scan[Image]` offers `map` and `crops`; a scan of a per-patch value offers `grid` and `sample`.
-    Each call is one pass over the frame.
+    Each of these calls is one pass over the frame.
     """
 
     frame: Frame
@@ -78,6 +79,13 @@ class Scan(ABC, Generic[T]):
         self, regions: Sequence[Region], function: Callable[..., Part], *others: "Scan[Image]"
     ) -> Iterator[Part]:
         """Yield `function(image, *other_images, tile)` for each of the regions, in their order."""
+
+    def each(self, function: Callable[[Item], Part], items: Iterable[Item]) -> Iterator[Part]:
+        """Yield `function(item)` for each item in order, computed on the workers.
+
+        It reads no pixels, and shares out the node's own work. The function must not use a `Scan`.
+        """
+        return map(function, items)
 
     @property
     @abstractmethod
