@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+from functools import cache
 from math import sqrt
 from typing import NamedTuple
 
@@ -8,7 +10,7 @@ from ctflow import Image, Scan, node
 
 from ..kernels.arrays import Floats
 from ..kernels.diffusion import Contrast, Scale, span_for
-from .sample import Patch, cycles, survey
+from .sample import Stack, cycles, survey
 
 SIZE = 64
 SCALES = np.geomspace(1, 12, 44)
@@ -60,25 +62,38 @@ def grain(
     if scale is None:
         scale = scale_of(powers)
     if contrast is None:
-        rms = float(np.median(detail(powers, np.array([scale]))))
+        rms = float(np.median(detail(powers, _taken_off(np.array([scale])))))
         contrast = min(max(min(rms, sqrt(rms * STRONG_TEXTURE)), LEAST_CONTRAST), 1000)
     span = span_for(SPAN_FACTOR * scale)
     return Grain(scale, contrast, span, 2 * span)
 
 
-def look(patch: Patch) -> Finding:
-    grey = patch.planes.mean(axis=0)
-    slopes = np.abs(grey[1:, 1:] - grey[:-1, 1:]) + np.abs(grey[1:, 1:] - grey[1:, :-1])
-    known = slopes[patch.known[1:, 1:] > 0]
-    return Finding(float(np.median(known)) if known.size else 0.0, patch.power())
+def look(stack: Stack) -> Iterator[Finding]:
+    grey, known = stack.planes.mean(axis=1), stack.known[:, 1:, 1:] > 0
+    here = grey[:, 1:, 1:]
+    slopes = np.abs(here - grey[:, :-1, 1:]) + np.abs(here - grey[:, 1:, :-1])
+    ranked = np.sort(np.where(known, slopes, np.inf).reshape(len(grey), -1))
+    for ranks, count, power in zip(ranked, known.sum(axis=(1, 2)), stack.power(), strict=True):
+        median = (ranks[(count - 1) // 2] + ranks[count // 2]) / 2 if count else 0
+        yield Finding(float(median), power)
 
 
-def detail(powers: Floats, scales: NDArray[np.float64]) -> Floats:
+def detail(powers: Floats, taken_off: Floats) -> Floats:
     """(patches, scales): the RMS of each patch less its Gaussian blur."""
+    return np.sqrt(powers @ taken_off) / SIZE + 1e-3
+
+
+def _taken_off(scales: NDArray[np.float64]) -> Floats:
+    """(bins, scales): the power that a blur takes off, of each bin and its mirror image."""
     copies = np.full((SIZE, SIZE // 2 + 1), 2)
     copies[:, [0, -1]] = 1
     kept = np.exp(-2 * np.outer(scales, np.pi * cycles(SIZE) / SIZE) ** 2)
-    return np.sqrt(powers @ (copies.ravel() * (1 - kept) ** 2).T) / SIZE + 1e-3
+    return np.asarray(copies.ravel() * (1 - kept) ** 2, np.float32).T
+
+
+@cache
+def _octave_apart() -> tuple[Floats, Floats]:
+    return _taken_off(SCALES), _taken_off(2 * SCALES)
 
 
 def scale_of(powers: Floats) -> float:
@@ -86,7 +101,8 @@ def scale_of(powers: Floats) -> float:
 
     At an edge it keeps growing, so the lower quartile of the growth reads patches without one.
     """
-    growth = np.quantile(detail(powers, 2 * SCALES) / detail(powers, SCALES), 0.25, axis=0)
+    fine, coarse = (detail(powers, taken_off) for taken_off in _octave_apart())
+    growth = np.quantile(coarse / fine, 0.25, axis=0)
     level = max(LEVELLED_OFF, SLACK * growth[SCALES < BUSY_SCALE].min())
     after = int(np.argmax(growth <= level))
     around = [after, max(after - 1, 0)]

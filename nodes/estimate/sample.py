@@ -1,61 +1,61 @@
 """A bounded sample of the frame's patches, at places that only the frame's size decides."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from typing import TypeVar
 
-import cv2
 import numpy as np
 
 from ctflow import DataError, Frame, Image, Region, Scan, Tile
 
-from ..kernels.arrays import Floats
+from ..kernels.arrays import Floats, Integers
 from ..kernels.compiled import kernel
-from ..kernels.paired_spectra import add_powers
 from ..kernels.windows import sine_taps
 
 Finding = TypeVar("Finding")
 
 PATCHES_PER_SIDE = 12
+WIDEST_STRIP = 3 * PATCHES_PER_SIDE  # patches; a wider frame has too much between them to read
+LARGEST_STRIP = 2**21  # values
 LARGEST_VALUE = 1e13  # grey levels; a little more, and a patch's power overflows a float32
 
 
 @dataclass(frozen=True, eq=False)
-class Patch:
+class Stack:
+    """Patches that are looked at together, since each is too small to be worth a call."""
+
     planes: Floats
-    """(channels, size, size), in grey levels."""
+    """(patches, channels, size, size), in grey levels."""
     known: Floats
-    """(size, size): 0 in a gap or beyond the frame, and 1 elsewhere."""
+    """(patches, size, size): 0 in a gap or beyond the frame, and 1 elsewhere."""
 
     def power(self) -> Floats:
         """The channels' mean spectrum, in which white noise has its variance in every bin."""
-        size, channels = len(self.known), len(self.planes)
-        power = np.zeros((1, size, size // 2 + 1), np.float32)
-        for first in range(0, channels, 2):
-            pair = _centred(self.planes[first : first + 2], _hann(size), self.known, channels)
-            spectrum = np.asarray(cv2.dft(pair), np.float32)  # pyFFTW is slow to import
-            add_powers(spectrum.reshape(1, size, -1), power, power)
-        return power[0]
+        centred = _centred(self.planes, _hann(self.known.shape[1]), self.known)
+        spectra = np.fft.rfft2(centred, norm="ortho")  # pyFFTW is slow to import
+        return np.asarray(np.square(np.abs(spectra)).sum(axis=1), np.float32)
 
 
 @kernel
-def _centred(planes: Floats, window: Floats, known: Floats, channels: int) -> Floats:
-    """One or two planes as a complex patch, less their means and through the window."""
-    weights = (window * known).reshape(-1)
-    area = energy = np.float32(0)
-    for weight in weights:
-        area += weight
-        energy += weight * weight
-    patch = np.zeros((len(window), len(window), 2), np.float32)
-    pairs, gain = patch.reshape(-1), np.float32(1 / np.sqrt(channels * energy))
-    for part in range(len(planes)):
-        values, mean = planes[part].reshape(-1), np.float32(0)
+def _centred(planes: Floats, window: Floats, known: Floats) -> Floats:
+    """The planes less their means, and through the window."""
+    centred = np.empty_like(planes)
+    for n in range(len(planes)):
+        weights = (window * known[n]).reshape(-1)
+        area = energy = np.float32(0)
         for i in range(len(weights)):
-            mean += weights[i] * values[i] / area
-        for i in range(len(weights)):
-            pairs[2 * i + part] = gain * weights[i] * (values[i] - mean)
-    return patch
+            area += weights[i]
+            energy += weights[i] * weights[i]
+        gain = np.float32(len(window) / np.sqrt(planes.shape[1] * energy))
+        for channel in range(planes.shape[1]):
+            values, target = planes[n, channel].reshape(-1), centred[n, channel].reshape(-1)
+            mean = np.float32(0)
+            for i in range(len(weights)):
+                mean += weights[i] * values[i] / area
+            for i in range(len(weights)):
+                target[i] = gain * weights[i] * (values[i] - mean)
+    return centred
 
 
 @cache
@@ -66,7 +66,7 @@ def _hann(size: int) -> Floats:
 def survey(
     image: Scan[Image],
     valid: Scan[Image] | None,
-    look: Callable[[Patch], Finding],
+    look: Callable[[Stack], Iterable[Finding]],
     size: int,
     reduction: int = 1,
 ) -> list[Finding]:
@@ -74,44 +74,61 @@ def survey(
 
     With a reduction, each pixel of a patch is the mean of a square of that side.
     """
-    side = size * reduction
+    frame, side = image.frame, size * reduction
+    regions, lefts = _places(frame, side)
 
-    def fitted(pixels: Floats) -> Floats:
-        rows, columns = pixels.shape
-        if pixels.shape != (side, side):
-            pixels = np.pad(pixels, ((0, side - rows), (0, side - columns)))
-        if reduction == 1:
-            return pixels
-        return np.asarray(cv2.resize(pixels, (size, size), interpolation=cv2.INTER_AREA))
-
-    def visit(pixels: Image, known: Image | Tile, *_: Tile) -> tuple[float, Finding | None]:
-        if (peak := float(np.abs(pixels).max())) > LARGEST_VALUE * image.frame.grey_level:
+    def visit(pixels: Image, known: Image | Tile, *_: Tile) -> list[tuple[float, Finding]]:
+        known = np.ones_like(pixels[..., :1]) if isinstance(known, Tile) else known
+        weights = np.floor(_cut(known, lefts, size, reduction)[:, 0])
+        planes = _cut(pixels, lefts, size, reduction)
+        if max(planes.max(), -planes.min()) > LARGEST_VALUE * frame.grey_level:
             raise DataError(
-                f"the picture holds a value of size {peak:g}, far beyond its white. "
-                "If that marks a gap, name it with `--set source.no_data=VALUE`."
+                f"the picture holds a value of size {np.abs(pixels).max():g}, far beyond its "
+                "white. If that marks a gap, name it with `--set source.no_data=VALUE`."
             )
-        weights = np.ones_like(pixels[..., 0]) if isinstance(known, Tile) else known[..., 0]
-        weights = np.floor(fitted(weights))
-        planes = np.array([fitted(plane) for plane in pixels.transpose(2, 0, 1)])
-        planes /= np.float32(image.frame.grey_level)
-        area = float(weights.sum())
-        return area, look(Patch(planes, weights)) if area else None
+        areas = weights.sum(axis=(1, 2))
+        if not (seen := areas > 0).any():
+            return []
+        stack = Stack(planes[seen] / np.float32(frame.grey_level), weights[seen])
+        return list(zip(areas[seen].tolist(), look(stack), strict=True))
 
     others = [] if valid is None else [valid]
-    visits = list(image.crops(places(image.frame, side), visit, *others))
-    fullest = max(area for area, _ in visits)
-    return [found for area, found in visits if found is not None and 2 * area > fullest]
+    visits = [each for part in image.crops(regions, visit, *others) for each in part]
+    fullest = max((area for area, _ in visits), default=0)
+    return [found for area, found in visits if 2 * area > fullest]
 
 
-def places(frame: Frame, size: int) -> list[Region]:
-    """Evenly spread, and overlapping by at most half."""
+def _places(frame: Frame, side: int) -> tuple[list[Region], Integers]:
+    """What to read, and where the patches start in each region. They overlap by at most half."""
 
     def starts(length: int) -> list[int]:
-        count = min(PATCHES_PER_SIDE, max(1, 2 * length // size - 1))
-        return [int(start) for start in np.linspace(0, max(0, length - size), count)]
+        count = min(PATCHES_PER_SIDE, max(1, 2 * length // side - 1))
+        return [int(start) for start in np.linspace(0, max(0, length - side), count)]
 
     tops, lefts = starts(frame.rows), starts(frame.columns)
-    return [Region(top, left, top + size, left + size) for top in tops for left in lefts]
+    fits = side * frame.columns * frame.channels <= LARGEST_STRIP
+    if fits and frame.columns <= WIDEST_STRIP * side:
+        return [Region(top, 0, top + side, frame.columns) for top in tops], np.array(lefts)
+    squares = [Region(top, left, top + side, left + side) for top in tops for left in lefts]
+    return squares, np.array([0])
+
+
+@kernel
+def _cut(pixels: Image, lefts: Integers, size: int, reduction: int) -> Floats:
+    """(patches, channels, size, size), with zeros beyond the pixels."""
+    rows, columns, channels = pixels.shape
+    planes = np.zeros((len(lefts), channels, size, size), np.float32)
+    share = np.float32(1 / reduction**2)
+    for n, left in enumerate(lefts):
+        width = min(size * reduction, columns - left)
+        for y in range(rows):
+            for channel in range(channels):
+                line = planes[n, channel, y // reduction]
+                for first in range(reduction):
+                    source = pixels[y, left + first : left + width : reduction, channel]
+                    for x in range(len(source)):
+                        line[x] += share * source[x]
+    return planes
 
 
 def cycles(size: int) -> Floats:

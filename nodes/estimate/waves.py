@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from math import ceil, log, log2, sqrt
 from typing import Annotated, NamedTuple
 
@@ -6,15 +7,16 @@ import numpy as np
 from ctflow import Image, Range, Scan, node
 
 from ..kernels.arrays import Floats
-from ..kernels.compiled import kernel
 from ..kernels.diffusion import Contrast, Scale, span_for
 from ..kernels.ridges import ridge_power
 from ..kernels.windows import Size
-from .sample import Patch, cycles, survey
+from .sample import Stack, cycles, survey
 
 SIZE = 96  # smaller patches take a photograph's shapes for long periods
 CYCLES = cycles(SIZE)
 FINEST = np.flatnonzero(CYCLES > SIZE / 3)
+RINGS = np.rint(CYCLES.ravel() / 2).astype(int)
+RING_MEANS = np.eye(RINGS.max() + 1, dtype=np.float32)[RINGS] / np.bincount(RINGS).astype("f4")
 FEWEST_CYCLES = 4
 ROUNDING = 1 / 12  # the variance of rounding to grey levels, which no picture is trusted to lack
 SURE_PEAK = 30.0  # times its ridge and its ring
@@ -91,34 +93,24 @@ def waves(
     return Waves(scale, patch, contrast, noise, span_for(scale), min(2 * patch, LARGEST_PATCH))
 
 
-def look(patch: Patch) -> Finding:
-    power = patch.power() + np.float32(ROUNDING)
-    peaks = _peaks(power, np.log(power), ridge_power(power[None])[0], CYCLES)
-    finest = np.partition(power.ravel()[FINEST], middle := len(FINEST) // 2)
+def look(stack: Stack) -> Iterator[Finding]:
+    power = stack.power() + np.float32(ROUNDING)
+    finest = np.sort(power.reshape(len(power), -1).take(FINEST, axis=1))
     # The median of an exponential variable is ln 2 of its mean.
-    return Finding(peaks, float(finest[middle]) / log(2))
+    noise_powers = finest[:, len(FINEST) // 2] / log(2)
+    return map(Finding, _sure_peaks(power), noise_powers.tolist())
 
 
-@kernel
-def _peaks(power: Floats, logs: Floats, ridges: Floats, cycles: Floats) -> Floats:
+def look_at_next_octave(stack: Stack) -> Floats:
+    """The peaks in half-size patches whose periods are too long for a full-size one."""
+    return _sure_peaks(stack.power() + np.float32(ROUNDING)) * (CYCLES < 2 * FEWEST_CYCLES)
+
+
+def _sure_peaks(power: Floats) -> Floats:
     """The bins that stand far above their ridge, and above the geometric mean of their ring."""
-    sums, counts = np.zeros(SIZE // 2), np.zeros(SIZE // 2)
-    for y, x in np.ndindex(power.shape):
-        ring = round(float(cycles[y, x]) / 2)
-        sums[ring] += logs[y, x]
-        counts[ring] += 1
-    rings = np.exp(sums / counts)
-    peaks = np.zeros_like(power)
-    for y, x in np.ndindex(power.shape):
-        usual = ridges[y, x] + RING_WEIGHT * rings[round(float(cycles[y, x]) / 2)]
-        if power[y, x] > SURE_PEAK * usual and cycles[y, x] >= FEWEST_CYCLES:
-            peaks[y, x] = power[y, x]
-    return peaks
-
-
-def look_at_next_octave(patch: Patch) -> Floats:
-    """The peaks in a half-size patch whose periods are too long for a full-size one."""
-    return look(patch).peaks * (CYCLES < 2 * FEWEST_CYCLES)
+    rings = np.exp(np.log(power).reshape(len(power), -1) @ RING_MEANS)
+    usual = ridge_power(power) + RING_WEIGHT * rings.take(RINGS, axis=1).reshape(power.shape)
+    return power * ((power > SURE_PEAK * usual) & (CYCLES >= FEWEST_CYCLES))
 
 
 def amplitude(peaks: Floats) -> float:
