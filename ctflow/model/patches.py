@@ -71,7 +71,8 @@ class Patches:
     @cached_property
     def region(self) -> Region:
         """The part of the frame that they cover. A per-patch node's pictures show just this."""
-        first, last = self.corners.min(axis=0), self.corners.max(axis=0) + self.grid.size
+        axes = np.ascontiguousarray(self.corners.T)  # many times quicker to reduce
+        first, last = axes.min(axis=1), axes.max(axis=1) + self.grid.size
         return Region(*first.tolist(), *last.tolist()) & self.frame.region
 
     def corners_in(self, region: Region) -> Integers:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -11,7 +10,7 @@ from ctflow import DataError, Frame, Image, Region, Scan, Tile
 
 from ..kernels.arrays import Floats, Integers
 from ..kernels.compiled import kernel
-from ..kernels.windows import sine_taps
+from ..kernels.windows import sine_window
 
 Finding = TypeVar("Finding")
 
@@ -32,7 +31,7 @@ class Stack:
 
     def power(self) -> Floats:
         """The channels' mean spectrum, in which white noise has its variance in every bin."""
-        centred = _centred(self.planes, _hann(self.known.shape[1]), self.known)
+        centred = _centred(self.planes, sine_window(self.known.shape[1]) ** 2, self.known)
         spectra = np.fft.rfft2(centred, norm="ortho")  # pyFFTW is slow to import
         return np.asarray(np.square(np.abs(spectra)).sum(axis=1), np.float32)
 
@@ -56,11 +55,6 @@ def _centred(planes: Floats, window: Floats, known: Floats) -> Floats:
             for i in range(len(weights)):
                 target[i] = gain * weights[i] * (values[i] - mean)
     return centred
-
-
-@cache
-def _hann(size: int) -> Floats:
-    return np.square(np.outer(sine_taps(size), sine_taps(size)))
 
 
 def survey(

@@ -49,10 +49,24 @@ def _split(vectors: Floats, members: Integers) -> list[Integers]:
     """Halve along the widest axis, so that only the last leaf can fall short."""
     if len(members) <= LEAF:
         return [members]
-    axis = vectors[members[:: 1 + len(members) // LEAF]].var(axis=0, dtype=float).argmax()
-    members = members[np.argsort(vectors[members, axis], kind="stable")]
+    members = members[_along_widest(vectors, members).argsort(kind="stable")]
     half = -(-len(members) // (2 * LEAF)) * LEAF
     return _split(vectors, members[:half]) + _split(vectors, members[half:])
+
+
+@kernel
+def _along_widest(vectors: Floats, members: Integers) -> Floats:
+    """The members' places on the axis along which a leaf's worth of them vary most."""
+    some = members[:: 1 + len(members) // LEAF]
+    widest, most = 0, 0.0
+    for axis in range(vectors.shape[1]):
+        mean = square = 0.0
+        for member in some:
+            step = np.float64(vectors[member, axis]) - vectors[some[0], axis]
+            mean, square = mean + step / len(some), square + step**2 / len(some)
+        if square - mean**2 > most:
+            widest, most = axis, square - mean**2
+    return vectors[:, widest][members]
 
 
 @kernel

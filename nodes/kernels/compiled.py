@@ -1,6 +1,6 @@
 """The one way that loops are compiled here.
 
-A kernel calls only kernels of its own file, because numba's cache overlooks edits elsewhere.
+numba's cache overlooks an edit to a helper in another file. A run of any graph makes up for that.
 """
 
 import logging
@@ -40,3 +40,8 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(function, cache=True, **options))
     except RuntimeError:  # no folder for the cache is writable
         return cast(Function, numba.njit(function, **options))
+
+
+def inlined(function: Function) -> Function:
+    """A helper whose body is put into the kernels that call it, where its vectors need no copy."""
+    return cast(Function, numba.njit(function, inline="always"))

@@ -1,7 +1,7 @@
 """A windowed Fourier filter that passes few bins, computed straight from the definition.
 
 A separable window lets the patches of one row of the grid share their sums down the columns. So a
-vertical frequency costs one sum for a whole run of patches, and a bin two short ones across.
+vertical frequency costs one sum for each column that needs it, and a bin two short ones across.
 """
 
 from functools import cache
@@ -10,8 +10,10 @@ import numpy as np
 
 from .arrays import Flags, Floats, Integers
 from .compiled import kernel
+from .vectors import LANES, filled, load, store, total
 
 BINS_PER_SIDE = 2  # with more bins than this to each pixel of a patch's side, FFTs are quicker
+WIDEST_RUN = 384  # pixels; its rows and their sums stay in the second-level cache
 
 
 def are_few(gains: Floats | Flags, active: int) -> bool:
@@ -30,7 +32,6 @@ def _waves(size: int) -> Floats:
     return np.stack([np.cos(angles), np.sin(angles)], axis=1).astype(np.float32)
 
 
-@kernel
 def add_bins(
     planes: Floats,
     corners: Integers,
@@ -41,85 +42,126 @@ def add_bins(
 ) -> None:
     """Add to the sums what a forward and an inverse transform of each patch would give.
 
-    `before` and `after` are the `waves` of the two windows. A bin of the lower half of the gains is
-    taken as its mirror image, so that v runs from 0 to the Nyquist frequency.
+    `before` and `after` are the `waves` of the two windows.
     """
-    _, size, half = gains.shape
-    places = np.empty((2 * half * len(corners), 2), np.int64)  # a bin's patch's left, and its u
-    weights = np.empty(len(places), np.float32)
-    lines = np.empty((4, planes.shape[2]), np.float32)
+    found = np.flatnonzero(gains)
+    bins, weights = _described(found, corners, gains.shape[1])
+    _add_runs(planes, bins, weights * gains.take(found), before, after, sums)
+
+
+@kernel
+def _described(found: Integers, corners: Integers, size: int) -> tuple[Integers, Floats]:
+    """Each bin as (top, left, v, u), and how many of the full spectrum it stands for.
+
+    One of the lower half is taken as its mirror image, so that v ends at the Nyquist frequency.
+    """
+    bins, copies = np.empty((len(found), 4), np.int64), np.empty(len(found), np.float32)
+    half = size // 2 + 1
+    for k in range(len(found)):
+        line, u = divmod(np.uint32(found[k]), np.uint32(half))
+        patch, v = divmod(line, np.uint32(size))
+        bins[k, 0], bins[k, 1] = corners[patch, 0], corners[patch, 1]
+        bins[k, 2], bins[k, 3] = min(v, size - v), size - u if v >= half and u else u
+        copies[k] = 1 if u == 0 or 2 * u == size else 2
+    return bins, copies
+
+
+@kernel
+def _add_runs(
+    planes: Floats, bins: Integers, weights: Floats, before: Floats, after: Floats, sums: Floats
+) -> None:
+    """A run is some patches of one row. Its columns are taken in blocks of one vector."""
+    size = len(before)
+    blocks, spare = (WIDEST_RUN + size) // LANES + 2, size // 2 + 1
+    wanted = np.zeros((blocks, spare), np.bool_)
+    frequencies, counts = np.empty((blocks, spare + 1), np.int64), np.empty(blocks, np.int64)
+    taken = np.zeros((spare + 1, 2, blocks * LANES), np.float32)
+    passed = np.zeros_like(taken)
     first = 0
-    while first < len(corners):
-        top, last = corners[first, 0], first + 1
-        while last < len(corners) and corners[last, 0] == top:
+    while first < len(bins):
+        top, left, last = bins[first, 0], bins[first, 1], first
+        while last < len(bins) and bins[last, 0] == top and 0 <= bins[last, 1] - left < WIDEST_RUN:
+            start = bins[last, 1] - left
+            for block in range(start // LANES, (start + size - 1) // LANES + 1):
+                wanted[block, bins[last, 2]] = True
             last += 1
-        for v in range(half):
-            count = 0
-            for n in range(first, last):
-                for side in range(1 if 2 * v % size == 0 else 2):
-                    row = gains[n, size - v if side else v]
-                    for u in range(half):
-                        if row[u]:
-                            places[count] = corners[n, 1], -u % size if side else u
-                            weights[count] = row[u] * (1 if 2 * u % size == 0 else 2)
-                            count += 1
-            start = 0
-            for stop in range(1, count + 1):
-                if stop == count or not 0 <= places[stop, 0] - places[stop - 1, 0] <= size:
-                    run, weight = places[start:stop], weights[start:stop]
-                    left, width = run[0, 0], run[-1, 0] + size - run[0, 0]
-                    for channel in range(len(planes)):
-                        _sum_down(planes[channel, top:], left, width, before[v], lines)
-                        _filter_across(run, weight, before, after, lines)
-                        _spread_down(lines, left, width, after[v], sums[channel, top:])
-                    start = stop
+        _list(wanted, frequencies, counts)
+        for channel in range(len(planes)):
+            _sum_down(planes[channel, top:], left, frequencies, counts, before, taken)
+            _filter_across(bins[first:last], weights[first:last], before, after, taken, passed)
+            _spread_down(passed, frequencies, counts, after, sums[channel, top:], left)
         first = last
 
 
 @kernel
-def _sum_down(plane: Floats, left: int, width: int, wave: Floats, lines: Floats) -> None:
-    """Lines 0 and 1 get each column's complex coefficient, and lines 2 and 3 are cleared."""
-    size, start = wave.shape[1], np.uint64(left)
-    for line in range(4):
-        for x in range(width):
-            lines[line, x] = 0
-    for y in range(0, size - 3, 4):  # four rows at a time, which spares loads and stores
-        p, q, r, s = wave[0, y], wave[0, y + 1], wave[0, y + 2], wave[0, y + 3]
-        t, u, v, w = wave[1, y], wave[1, y + 1], wave[1, y + 2], wave[1, y + 3]
-        for x in range(width):
-            i = start + np.uint64(x)
-            a, b, c, d = plane[y, i], plane[y + 1, i], plane[y + 2, i], plane[y + 3, i]
-            lines[0, x] += p * a + q * b + r * c + s * d
-            lines[1, x] -= t * a + u * b + v * c + w * d
-    for y in range(size - size % 4, size):
-        for x in range(width):
-            lines[0, x] += wave[0, y] * plane[y, left + x]
-            lines[1, x] -= wave[1, y] * plane[y, left + x]
+def _list(wanted: Flags, frequencies: Integers, counts: Integers) -> None:
+    """Empty the flags into lists. These are used in pairs, so a spare frequency follows each."""
+    for block in range(len(wanted)):
+        count = 0
+        for v in range(wanted.shape[1]):
+            frequencies[block, count] = v
+            count += wanted[block, v]
+            wanted[block, v] = False
+        frequencies[block, count], counts[block] = wanted.shape[1], count
+
+
+@kernel
+def _sum_down(
+    plane: Floats, left: int, frequencies: Integers, counts: Integers, wave: Floats, lines: Floats
+) -> None:
+    """The lines get each column's complex coefficient."""
+    for block in range(len(counts)):
+        x = block * LANES
+        for k in range(0, counts[block], 2):
+            v, w = frequencies[block, k], frequencies[block, k + 1]
+            a = b = c = d = filled(0)
+            for y in range(len(wave)):
+                pixels = load(plane, (y, left + x))
+                a, b = a + wave[v, 0, y] * pixels, b - wave[v, 1, y] * pixels
+                c, d = c + wave[w, 0, y] * pixels, d - wave[w, 1, y] * pixels
+            store(lines, (v, 0, x), a)
+            store(lines, (v, 1, x), b)
+            store(lines, (w, 0, x), c)
+            store(lines, (w, 1, x), d)
 
 
 @kernel
 def _filter_across(
-    run: Integers, weights: Floats, before: Floats, after: Floats, lines: Floats
+    run: Integers, weights: Floats, before: Floats, after: Floats, taken: Floats, passed: Floats
 ) -> None:
-    """From lines 0 and 1 to each bin's coefficient, and from that to lines 2 and 3."""
-    size = len(before)
+    """From the lines that were taken to each bin's coefficient, and from that to those passed."""
     for k in range(len(run)):
-        start, u = np.uint64(run[k, 0] - run[0, 0]), run[k, 1]
-        real = imaginary = np.float32(0)
-        for x in range(size):
-            a, b = lines[0, start + np.uint64(x)], lines[1, start + np.uint64(x)]
-            real += a * before[u, 0, x] + b * before[u, 1, x]
-            imaginary += b * before[u, 0, x] - a * before[u, 1, x]
-        real, imaginary = weights[k] * real, weights[k] * imaginary
-        for x in range(size):
-            cosine, sine = after[u, 0, x], after[u, 1, x]
-            lines[2, start + np.uint64(x)] += real * cosine - imaginary * sine
-            lines[3, start + np.uint64(x)] += real * sine + imaginary * cosine
+        start, v, u = run[k, 1] - run[0, 1], run[k, 2], run[k, 3]
+        reals = imaginaries = filled(0)
+        for x in range(0, len(before), LANES):
+            a, b = load(taken, (v, 0, start + x)), load(taken, (v, 1, start + x))
+            cosine, sine = load(before, (u, 0, x)), load(before, (u, 1, x))
+            reals += a * cosine + b * sine
+            imaginaries += b * cosine - a * sine
+        real, imaginary = weights[k] * total(reals), weights[k] * total(imaginaries)
+        for x in range(0, len(after), LANES):
+            a, b = load(passed, (v, 0, start + x)), load(passed, (v, 1, start + x))
+            cosine, sine = load(after, (u, 0, x)), load(after, (u, 1, x))
+            store(passed, (v, 0, start + x), a + real * cosine - imaginary * sine)
+            store(passed, (v, 1, start + x), b + real * sine + imaginary * cosine)
 
 
 @kernel
-def _spread_down(lines: Floats, left: int, width: int, wave: Floats, plane: Floats) -> None:
-    for y in range(wave.shape[1]):
-        cosine, sine = wave[0, y], wave[1, y]
-        for x in range(width):
-            plane[y, np.uint64(left + x)] += cosine * lines[2, x] - sine * lines[3, x]
+def _spread_down(
+    lines: Floats, frequencies: Integers, counts: Integers, wave: Floats, plane: Floats, left: int
+) -> None:
+    """Leaves the lines at zero."""
+    for block in range(len(counts)):
+        x = block * LANES
+        for k in range(0, counts[block], 2):
+            v, w = frequencies[block, k], frequencies[block, k + 1]
+            a, b = load(lines, (v, 0, x)), load(lines, (v, 1, x))
+            c, d = load(lines, (w, 0, x)), load(lines, (w, 1, x))
+            for y in range(len(wave)):
+                added = (
+                    a * wave[v, 0, y] - b * wave[v, 1, y] + c * wave[w, 0, y] - d * wave[w, 1, y]
+                )
+                store(plane, (y, left + x), load(plane, (y, left + x)) + added)
+            for part in range(2):
+                store(lines, (v, part, x), filled(0))
+                store(lines, (w, part, x), filled(0))

@@ -8,50 +8,45 @@ import numpy as np
 
 from .arrays import Floats, Integers
 from .compiled import kernel
+from .vectors import LANES, load, store, unzipped, zipped
 
 
-def lanes_of(corners: Integers, planes: range) -> Integers:
+@kernel
+def lanes_of(corners: Integers, planes: int) -> Integers:
     """Patch by patch, a lane in each of the planes."""
-    lanes = np.empty((len(corners), len(planes), 3), np.int64)
-    lanes[..., 0], lanes[..., 1:] = planes, corners[:, None]
-    return lanes.reshape(-1, 3)
+    lanes = np.empty((len(corners) * planes, 3), np.int64)
+    for n in range(len(corners)):
+        for plane in range(planes):
+            lane = lanes[n * planes + plane]
+            lane[0], lane[1], lane[2] = plane, corners[n, 0], corners[n, 1]
+    return lanes
 
 
 @kernel
 def cut(planes: Floats, lanes: Integers, window: Floats, chunk: Floats) -> None:
     size, count = len(window), (len(lanes) + 1) // 2
-    values = planes.reshape(-1)
     for n in range(count):
-        real, imaginary = 2 * n, min(2 * n + 1, len(lanes) - 1)
+        a, b = lanes[2 * n], lanes[min(2 * n + 1, len(lanes) - 1)]
+        (first, top, left), (second, upper, start) = (a[0], a[1], a[2]), (b[0], b[1], b[2])
         for y in range(size):
-            a, b = _start(planes, lanes, real, y), _start(planes, lanes, imaginary, y)
-            for x in range(size):
-                first, second = values[a + np.uint64(x)], values[b + np.uint64(x)]
-                weight = window[y, x]
-                chunk[n, y, 2 * x], chunk[n, y, 2 * x + 1] = weight * first, weight * second
+            for x in range(0, size, LANES):
+                weights = load(window, (y, x))
+                real = weights * load(planes, (first, top + y, left + x))
+                imaginary = weights * load(planes, (second, upper + y, start + x))
+                low, high = zipped(real, imaginary)
+                store(chunk, (n, y, 2 * x), low)
+                store(chunk, (n, y, 2 * x + LANES), high)
     chunk[count:] = 0  # left alone, they would overflow after a few transforms
 
 
 @kernel
 def paste(chunk: Floats, lanes: Integers, window: Floats, planes: Floats) -> None:
     """Add the weighted patches to the planes."""
-    size = len(window)
-    values, weights = planes.reshape(-1), window.reshape(-1)
-    parts = np.empty((2, size, size), np.float32)
-    real, imaginary = parts[0].reshape(-1), parts[1].reshape(-1)
     for lane in range(len(lanes)):
-        if lane % 2 == 0:
-            pairs = chunk[lane // 2].reshape(-1)
-            for i in range(len(weights)):
-                real[i], imaginary[i] = weights[i] * pairs[2 * i], weights[i] * pairs[2 * i + 1]
-        for y in range(size):
-            start = _start(planes, lanes, lane, y)
-            for x in range(size):
-                values[start + np.uint64(x)] += parts[lane % 2, y, x]
-
-
-@kernel
-def _start(planes: Floats, lanes: Integers, lane: int, y: int) -> np.uint64:
-    """Of a lane's row in the flattened planes. An unsigned index needs no check for wrapping."""
-    _, rows, columns = planes.shape
-    return np.uint64((lanes[lane, 0] * rows + lanes[lane, 1] + y) * columns + lanes[lane, 2])
+        n, plane, top, left = lane // 2, lanes[lane, 0], lanes[lane, 1], lanes[lane, 2]
+        for y in range(len(window)):
+            for x in range(0, len(window), LANES):
+                parts = unzipped(load(chunk, (n, y, 2 * x)), load(chunk, (n, y, 2 * x + LANES)))
+                weighted = load(window, (y, x)) * (parts[1] if lane % 2 else parts[0])
+                place = plane, top + y, left + x
+                store(planes, place, load(planes, place) + weighted)

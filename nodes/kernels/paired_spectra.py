@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Flags, Floats, Integers
-from .compiled import kernel
+from .compiled import inlined, kernel
+from .vectors import LANES, Vector, filled, flipped, load, store, unzipped
 
 
 @cache
@@ -44,24 +45,41 @@ def apply_gains(
 
 
 @kernel
-def add_powers(chunk: Floats, real_power: Floats, imaginary_power: Floats) -> None:
-    """Add the powers of a and b, from the transform Z of a + ib: |Z(ξ) ± conj Z(−ξ)|² / 4."""
+def put_powers(
+    chunk: Floats, real_power: Floats, imaginary_power: Floats, adding: tuple[bool, bool]
+) -> None:
+    """The powers of a and b, from the transform Z of a + ib: |Z(ξ) ± conj Z(−ξ)|² / 4.
+
+    `adding` says of each whether it is added to what its array holds, or replaces that.
+    """
     count, size, half = real_power.shape
-    straight, mirror = np.empty(size * half, np.uint32), np.empty(size * half, np.uint32)
-    for y in range(size):
-        for x in range(half):
-            straight[y * half + x] = y * size + x
-            mirror[y * half + x] = (-y % size) * size + (-x % size)
-    here, there = np.empty(size * half, np.int64), np.empty(size * half, np.int64)
-    z, w = here.view(np.float32), there.view(np.float32)
+    singly = 1 if size >= LANES else half  # columns whose mirror images do not fill a vector
     for n in range(count):
-        bins = chunk[n].reshape(-1).view(np.int64)  # moves a complex number in one step
-        for i in range(len(here)):
-            here[i], there[i] = bins[straight[i]], bins[mirror[i]]
-        a, b = real_power[n].reshape(-1), imaginary_power[n].reshape(-1)
-        for i in range(len(a)):
-            real, imaginary = z[2 * i] + w[2 * i], z[2 * i + 1] - w[2 * i + 1]
-            a[i] += np.float32(0.25) * (real * real + imaginary * imaginary)
-        for i in range(len(b)):
-            real, imaginary = z[2 * i] - w[2 * i], z[2 * i + 1] + w[2 * i + 1]
-            b[i] += np.float32(0.25) * (real * real + imaginary * imaginary)
+        for y in range(size):
+            mirror = size - y if y else 0
+            for x in range(singly):
+                here, there = 2 * x, 2 * (size - x if x else 0)
+                a, b = chunk[n, y, here], chunk[n, y, here + 1]
+                c, d = chunk[n, mirror, there], chunk[n, mirror, there + 1]
+                held = real_power[n, y, x] if adding[0] else np.float32(0)
+                real_power[n, y, x] = held + _quarter_power(a + c, b - d)
+                held = imaginary_power[n, y, x] if adding[1] else np.float32(0)
+                imaginary_power[n, y, x] = held + _quarter_power(a - c, b + d)
+            for x in range(singly, half, LANES):
+                p, q = _parts(chunk, n, y, x)
+                r, s = _parts(chunk, n, mirror, size - x - LANES + 1)
+                r, s, place = flipped(r), flipped(s), (n, y, x)
+                sums = load(real_power, place) if adding[0] else filled(0)
+                store(real_power, place, sums + _quarter_power(p + r, q - s))
+                sums = load(imaginary_power, place) if adding[1] else filled(0)
+                store(imaginary_power, place, sums + _quarter_power(p - r, q + s))
+
+
+@inlined
+def _parts(chunk: Floats, n: int, y: int, x: int) -> tuple[Vector, Vector]:
+    return unzipped(load(chunk, (n, y, 2 * x)), load(chunk, (n, y, 2 * x + LANES)))
+
+
+@inlined
+def _quarter_power(real: Vector, imaginary: Vector) -> Vector:
+    return np.float32(0.25) * (real * real + imaginary * imaginary)

@@ -45,12 +45,12 @@ class OverlapAdd:
         corners = patches.corners_in(self._tile.region.grown(self._grid.size // 2))
         if self._mirrored and are_few(gains, len(active)):
             before, after = map(waves, self._windows())
-            add_bins(self._planes, corners[active], gains[active], before, after, self._sums)
+            add_bins(self._planes, corners, gains, before, after, self._sums)
             return
         channels, longest = len(self._planes), PatchTransform.of(self._grid.size)
         gains = gains.reshape(len(patches), -1)
         for chosen, continued in self._groups(patches, active):
-            lanes, owners = lanes_of(corners[chosen], range(channels)), np.repeat(chosen, channels)
+            lanes, owners = lanes_of(corners[chosen], channels), np.repeat(chosen, channels)
             for part in longest.parts(len(lanes), lanes=2):
                 self._filter(lanes[part], gains, owners[part], continued)
 

@@ -32,3 +32,8 @@ def window(size: int) -> Floats:
 def sine_taps(size: int) -> Floats:
     """Half a period of a sine. Its peak in the spectrum is narrow, and it falls to zero."""
     return np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32)
+
+
+@cache
+def sine_window(size: int) -> Floats:
+    return np.outer(sine_taps(size), sine_taps(size)).astype(np.float32)

@@ -8,6 +8,7 @@ from ctflow import Index, Law, NullModel, Range, Spectra, Survey, node
 
 from ..kernels.arrays import Floats, Integers
 from ..kernels.compiled import kernel
+from ..kernels.vectors import LANES, filled, greater, load, root, store
 from .laws import LEAST_NOISE, NormalLaw
 
 NOISE_BAND = 0.5  # H, in cycles a pixel: the spectrum's corners lie above it
@@ -36,7 +37,7 @@ def non_local(
         neighbours: N, the number of patches that each estimate is taken over.
     """
     found, distances = index.nearest(spectra, neighbours)
-    cartoons = index.sample.cartoon_power
+    cartoons = np.ascontiguousarray(index.sample.cartoon_power, np.float32)
     floors = spectra.window_energy * np.float32(LEAST_NOISE**2)
     mean, deviation = np.empty((2, len(found), cartoons[0].size), np.float32)
     _moments(cartoons.reshape(len(cartoons), -1), noises, floors, found, distances, mean, deviation)
@@ -63,42 +64,22 @@ def _moments(
     means: Floats,
     deviations: Floats,
 ) -> None:
-    count = found.shape[1]
-    weights = np.zeros(count + 3, np.float32)  # four at a time, so a few may be left without weight
-    neighbours = np.zeros(count + 3, np.int64)
+    weights = np.empty(found.shape[1], np.float32)
     for n in range(len(found)):
-        _weights(distances[n], weights[:count])
-        mean, spread, noise = means[n], deviations[n], np.float32(0)
-        for k in range(count):
-            neighbours[k] = found[n, k]
+        _weights(distances[n], weights)
+        noise = np.float32(0)
+        for k in range(len(weights)):
             noise += weights[k] * noises[found[n, k]]  # Eq. 17
-        # Moments about the nearest neighbour lose nothing to cancellation, and take one sweep.
-        nearest = cartoons[found[n, 0]]
-        mean[:], spread[:] = 0, 0
-        for k in range(1, count, 4):
-            _add_four(cartoons, neighbours[k:], weights[k:], nearest, mean, spread)
         noise = max(noise, floors[n])
-        for i in range(len(mean)):
-            variance = max(spread[i] - mean[i] * mean[i], np.float32(0))  # Eq. 15
-            mean[i] += nearest[i] + noise  # Eq. 14, 18
-            variance += noise * (np.float32(2) * noise + np.float32(4) * mean[i])  # Eq. 19
-            spread[i] = np.sqrt(variance)
-
-
-@kernel
-def _add_four(
-    cartoons: Floats,
-    which: Integers,
-    weights: Floats,
-    centre: Floats,
-    sums: Floats,
-    squares: Floats,
-) -> None:
-    first, second = cartoons[which[0]], cartoons[which[1]]
-    third, fourth = cartoons[which[2]], cartoons[which[3]]
-    p, q, r, s = weights[0], weights[1], weights[2], weights[3]
-    for i in range(len(sums)):
-        a, b = first[i] - centre[i], second[i] - centre[i]
-        c, d = third[i] - centre[i], fourth[i] - centre[i]
-        sums[i] += p * a + q * b + r * c + s * d
-        squares[i] += p * a * a + q * b * b + r * c * c + s * d * d
+        for i in range(0, cartoons.shape[1], LANES):
+            # Moments about the nearest neighbour lose nothing to cancellation, and take one sweep.
+            nearest = load(cartoons, (found[n, 0], i))
+            mean = square = filled(0)
+            for k in range(1, len(weights)):
+                step = load(cartoons, (found[n, k], i)) - nearest
+                share = weights[k] * step
+                mean, square = mean + share, square + share * step
+            variance = greater(square - mean * mean, 0)  # Eq. 15
+            mean += nearest + noise  # Eq. 14, 18
+            store(means, (n, i), mean)
+            store(deviations, (n, i), root(variance + noise * (2 * noise + 4 * mean)))  # Eq. 19

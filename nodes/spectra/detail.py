@@ -4,12 +4,12 @@ import numpy as np
 
 from ctflow import Grid, Image, Patches, PatchSpectra, Range, Spectra, node
 
-from ..kernels.arrays import Floats
+from ..kernels.arrays import Floats, Integers
 from ..kernels.compiled import kernel
 from ..kernels.fourier import PatchTransform
 from ..kernels.lanes import cut, lanes_of
-from ..kernels.paired_spectra import add_powers
-from ..kernels.windows import Size, Stride, sine_taps
+from ..kernels.paired_spectra import put_powers
+from ..kernels.windows import Size, Stride, sine_taps, sine_window
 
 
 def grid(size: int, stride: int | None, overlap: int) -> Grid:
@@ -37,26 +37,38 @@ def detail(
     """
     region = patches.region.grown(size // 2)
     planes = _layers(image, cartoon, size // 2, np.float32(1 / patches.frame.grey_level))
-    corners, window = patches.corners_in(region), np.outer(sine_taps(size), sine_taps(size))
-    power, cartoon_power = np.zeros((2, len(patches), size, size // 2 + 1), np.float32)
+    lanes, window = lanes_of(patches.corners_in(region), 2), sine_window(size)
+    power, cartoon_power = np.empty((2, len(patches), size, size // 2 + 1), np.float32)
     longest = PatchTransform.of(size)
     for part in longest.parts(len(patches)):
-        transform = longest.for_count(len(corners[part]))
+        transform = longest.for_count(len(power[part]))
         for first in range(0, len(planes), 2):
-            cut(planes, lanes_of(corners[part], range(first, first + 2)), window, transform.chunk)
+            cut(
+                planes[first : first + 2],
+                lanes[2 * part.start : 2 * part.stop],
+                window,
+                transform.chunk,
+            )
             transform.forward()
-            imaginary_power = cartoon_power if first + 2 == len(planes) else power
-            add_powers(transform.chunk, power[part], imaginary_power[part])
-    return Spectra(patches, power, cartoon_power, _window_energy(patches))
+            last = first + 2 == len(planes)
+            imaginary_power = cartoon_power if last else power
+            put_powers(transform.chunk, power[part], imaginary_power[part], (first > 0, not last))
+    energy = _window_energy(patches.corners, patches.frame.region.shape, sine_taps(size))
+    return Spectra(patches, power, cartoon_power, energy)
 
 
-def _window_energy(patches: Patches) -> Floats:
-    """Σw² over the part of each patch that lies in the frame."""
-    size = patches.grid.size
-    running = np.concatenate([[0], np.cumsum(sine_taps(size) ** 2)])
-    first = np.maximum(-patches.corners, 0)
-    last = np.minimum(patches.frame.region.shape - patches.corners, size)
-    return np.prod(running[last] - running[first], axis=1).astype(np.float32)
+@kernel
+def _window_energy(corners: Integers, shape: tuple[int, int], taps: Floats) -> Floats:
+    """Σw² over the part of each patch that lies in a frame of this shape."""
+    running = np.zeros(len(taps) + 1)
+    for i, tap in enumerate(taps):
+        running[i + 1] = running[i] + tap * tap
+    energy = np.ones(len(corners), np.float32)
+    for n in range(len(corners)):
+        for axis in range(2):
+            start = corners[n, axis]
+            energy[n] *= running[min(shape[axis] - start, len(taps))] - running[max(-start, 0)]
+    return energy
 
 
 @kernel
