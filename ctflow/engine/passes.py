@@ -14,6 +14,7 @@ from .backlog import Backlog
 from .canvas import Canvas, Crop
 from .memory import return_freed_memory
 from .resources import Resources
+from .spares import Spares
 from .sweep import Sweep, TileRun
 from .tally import Tally
 from .task import Reader, Task
@@ -35,7 +36,7 @@ class Passes:
         """The streaming steps that are ready to run."""
         self.readers: dict[Wire, Reader] = {}
         """The pictures that need no computing."""
-        self._backlog = Backlog(resources.executor)
+        self._backlog, self._spares = Backlog(resources.executor), Spares()
 
     def sweep(self, wires: Collection[Wire]) -> Sweep:
         """A pass that computes these values from the readers."""
@@ -46,7 +47,7 @@ class Passes:
                 tasks[name] = task
                 needed.update(task.pictures.values(), task.per_patch.values())
         readers = {wire: reader for wire, reader in self.readers.items() if wire in needed}
-        return Sweep(self.frame, dict(reversed(tasks.items())), readers)
+        return Sweep(self.frame, dict(reversed(tasks.items())), readers, self._spares)
 
     def here(self, jobs: Sequence[Callable[[Tally], Done]]) -> Iterator[Done]:
         """Run the jobs in this process, each with a tally of its own."""
@@ -70,7 +71,7 @@ class Passes:
                 w: Crop(regions[w], read(regions[w])) for w, read in sweep.readers.items()
             }
 
-        work = partial(_on_sent_pixels, replace(sweep, readers={}), function)
+        work = partial(_on_sent_pixels, replace(sweep, readers={}, spares=Spares()), function)
         tallied = self.resources.cluster.map(work, map(with_pixels, tiles))
         return _closed_after(tallied, _counted(tallied, len(tiles), self.resources))
 

@@ -12,6 +12,7 @@ from ..model.patches import Grid, Patches, PerPatch
 from ..model.ports import Kind, Port
 from ..model.values import Image, Scan
 from .passes import Passes, on_tile
+from .spares import part_of, worth_sparing
 from .sweep import Sweep, TileRun
 from .tally import Tally
 from .task import blaming
@@ -60,14 +61,30 @@ class FrameScan(Scan[Any]):
 
     def sample(self, count: int, *, stride: int | None = None, seed: int = 0) -> Any:
         patches = Grid(self.grid.size, stride or self.grid.stride).sample(count, self.frame, seed)
-        wire, sweep = self._wire, self._passes.sweep([self._wire])
+        wire, sweep, tiles = self._wire, self._passes.sweep([self._wire]), self._passes.tiles
 
         def gather(group: Patches, tally: Tally) -> list[PerPatch]:
             run = TileRun(sweep, group.region, tally)
             parts = group.batches(1) if _sparse(sweep, wire, group) else [group]
             return [batch for part in parts for batch in run.per_patch(wire, part)]
 
-        jobs = [partial(gather, group) for group in _by_tile(patches, self._passes.tiles)]
+        def pick(tile: Region, group: Patches, tally: Tally) -> list[PerPatch]:
+            whole = TileRun(sweep, tile, tally).per_patch(
+                wire, self.grid.touching(tile, self.frame)
+            )
+            for batch in whole:
+                sweep.spares.put(wire, batch)
+            return [part_of(batch, group) for batch in whole]
+
+        groups = _by_tile(patches, tiles)
+        if (
+            patches.grid == self.grid
+            and worth_sparing(patches)
+            and not self._passes.resources.cluster
+        ):
+            jobs = [partial(pick, tile, group) for tile, group in groups.items()]
+        else:
+            jobs = [partial(gather, group) for group in groups.values()]
         batches = [batch for part in self._passes.here(jobs) for batch in part]
         return batches[0].join(batches)
 
@@ -93,14 +110,13 @@ class FrameScan(Scan[Any]):
             raise TypeError(f"{rule}, and this is a Scan[{self._port}]")
 
 
-def _by_tile(patches: Patches, tiles: Sequence[Region]) -> list[Patches]:
+def _by_tile(patches: Patches, tiles: Sequence[Region]) -> dict[Region, Patches]:
     """The patches in groups, by the tile that holds their centre."""
     tops, lefts = sorted({tile.top for tile in tiles}), sorted({tile.left for tile in tiles})
     rows, columns = (patches.corners + patches.grid.size // 2).T
-    homes = np.searchsorted(tops, rows, "right") * len(lefts) + np.searchsorted(
-        lefts, columns, "right"
-    )
-    return [patches[homes == home] for home in np.unique(homes)]
+    homes = np.searchsorted(tops[1:], rows, "right") * len(lefts)
+    homes += np.searchsorted(lefts[1:], columns, "right")
+    return {tiles[home]: patches[homes == home] for home in np.unique(homes)}
 
 
 def _sparse(sweep: Sweep, wire: Wire, group: Patches) -> bool:

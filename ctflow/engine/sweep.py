@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,7 @@ from ..model.geometry import Frame, Region, Tile
 from ..model.patches import Patches, PerPatch
 from ..model.values import Image, Window
 from .canvas import Canvas
+from .spares import Spares
 from .tally import Tally
 from .task import Reader, Task, frozen
 
@@ -28,6 +29,7 @@ class Sweep:
     tasks: Mapping[str, Task]
     """Each after those that feed it."""
     readers: Mapping[Wire, Reader]
+    spares: Spares = field(default_factory=Spares)
 
     @cached_property
     def local(self) -> list[Task]:
@@ -160,6 +162,8 @@ class TileRun:
             yield self._for_batch(wire, batch)
 
     def _for_batch(self, wire: Wire, batch: Patches) -> Any:
+        if (spare := self.sweep.spares.take(wire, batch)) is not None:
+            self._batch_values[wire] = spare
         if wire not in self._batch_values:
             task = self.sweep.tasks[wire.node]
             inputs = {n: self._crop(w, batch.region) for n, w in task.pictures.items()}

@@ -34,7 +34,7 @@ class Features:
         self._weights = (np.sqrt(sample.bins.copies) * sample.bins.tested).ravel()
         if dimensions is not None and dimensions < len(self._weights):
             some = sample.power[:: max(1, len(sample.power) // _AXES_FROM)]
-            axes = _principal_axes(self._levels(some) * self._weights, dimensions, seed)
+            axes = _principal_axes(self._levels(some), self._weights, dimensions, seed)
             self._axes = axes * self._weights[:, None]
 
     def __call__(self, spectra: Spectra) -> Floats:
@@ -46,10 +46,10 @@ class Features:
         return np.sqrt(power) if self._measure == "amplitude" else power
 
 
-def _principal_axes(vectors: Floats, count: int, seed: int) -> Floats:
+def _principal_axes(vectors: Floats, weights: Floats, count: int, seed: int) -> Floats:
     """(length, count) by subspace iteration, at a small part of a full decomposition's cost."""
     centred = vectors - vectors.mean(axis=0)
-    centred /= max(float(np.abs(centred).max()), 1.0)
+    centred *= weights / max((vectors.max(axis=0) * weights).max(), np.float32(1))
     shape = centred.shape[1], count + _SPARE_AXES
     axes = np.random.default_rng(seed).standard_normal(shape, np.float32)
     for _ in range(2):

@@ -12,6 +12,7 @@ from ..kernels.compiled import kernel
 
 LEAF = 64
 STRIDE = 8  # vectors and lists of neighbours are padded to a multiple of this, to unroll loops
+GROUP = 4  # candidates that are sorted in at once
 _NONE_YET = int(np.float32(np.inf).view(np.int32)) << 32
 
 
@@ -88,14 +89,15 @@ def _search(
         squares.view(np.int32),
     )
     nearer = np.empty(LEAF, np.uint32)
-    length = 1 + -(-count // STRIDE) * STRIDE
-    best, spare = np.full(length, -1), np.full(length, -1)
+    fresh = np.empty(LEAF + GROUP, np.int64)
+    length = GROUP + -(-count // STRIDE) * STRIDE  # the list of the best starts with zeros
+    best, spare = np.zeros(length, np.int64), np.zeros(length, np.int64)
     for n in range(len(queries)):
         _box_distances(queries[n], lows, highs, gaps)
         closest = int(gaps.argmin())
-        best[1:] = _NONE_YET
+        best[GROUP:] = _NONE_YET
         for step in range(2 * len(gaps)):  # outwards from the closest leaf, whose siblings are near
-            leaf, bound = closest ^ step, np.int32(best[count] >> 32)
+            leaf, bound = closest ^ step, np.int32(best[GROUP + count - 1] >> 32)
             if leaf >= len(gaps) or gap_bits[leaf] >= bound:
                 continue
             if not _any_nearer(blocks, leaf, queries[n], bound, leaf_squares):
@@ -106,12 +108,24 @@ def _search(
                 nearer[sifted] = i
                 sifted += np.uint64(bits[i] < bound)
             for j in range(sifted):
-                candidate = np.int64(bits[nearer[j]]) << 32 | members[leaf, nearer[j]]
-                for k in range(length - 1):
-                    spare[k + 1] = min(best[k + 1], max(best[k], candidate))
+                fresh[j] = np.int64(bits[nearer[j]]) << 32 | members[leaf, nearer[j]]
+            for j in range(GROUP):
+                fresh[int(sifted) + j] = _NONE_YET
+            for j in range(0, int(sifted), GROUP):
+                a, b, c, d = _in_order(fresh[j], fresh[j + 1], fresh[j + 2], fresh[j + 3])
+                for k in range(length - GROUP):
+                    low = min(best[k + 4], max(best[k + 3], a), max(best[k + 2], b))
+                    spare[k + 4] = min(low, max(best[k + 1], c), max(best[k], d))
                 best, spare = spare, best
         for k in range(count):
-            square_bits[n, k], found[n, k] = best[k + 1] >> 32, best[k + 1] & 0xFFFFFFFF
+            square_bits[n, k], found[n, k] = best[GROUP + k] >> 32, best[GROUP + k] & 0xFFFFFFFF
+
+
+@kernel
+def _in_order(a: int, b: int, c: int, d: int) -> tuple[int, int, int, int]:
+    a, b, c, d = min(a, b), max(a, b), min(c, d), max(c, d)
+    a, b, c, d = min(a, c), max(a, c), min(b, d), max(b, d)
+    return a, min(b, c), max(b, c), d
 
 
 @kernel

@@ -18,11 +18,8 @@ PICTURE, GUIDE, INSIDE = range(3)
 def patch_spectra(image: Image, cartoon: Image, patches: Patches, contrast: float) -> Spectra:
     """Sur's Eq. 10 and 11, with β = `contrast`. Pixels beyond the frame have no weight."""
     size, grey_level = patches.grid.size, patches.frame.grey_level
-    bordered = patches.region.grown(size // 2)
-    planes = np.zeros((3, *bordered.shape), np.float32)
-    seen = planes[:, *patches.region.within(bordered)]
-    seen[PICTURE], seen[GUIDE] = luminance(image, grey_level), luminance(cartoon, grey_level)
-    seen[INSIDE], corners = 1, patches.corners_in(bordered)
+    planes = _bordered(luminance(image, grey_level), luminance(cartoon, grey_level), size // 2)
+    corners = patches.corners_in(patches.region.grown(size // 2))
     power, cartoon_power = np.empty((2, len(patches), size, size // 2 + 1), np.float32)
     energy = np.empty(len(patches), np.float32)
     longest = PatchTransform.of(size)
@@ -33,6 +30,19 @@ def patch_spectra(image: Image, cartoon: Image, patches: Patches, contrast: floa
         transform.forward()
         put_powers(transform.chunk, power[part], cartoon_power[part], (False, False))
     return Spectra(patches, power, cartoon_power, energy)
+
+
+@kernel
+def _bordered(picture: Floats, guide: Floats, border: int) -> Floats:
+    """The two planes and one of ones, in a border of zeros."""
+    rows, columns = picture.shape
+    planes = np.zeros((3, rows + 2 * border, columns + 2 * border), np.float32)
+    for y in range(rows):
+        for x in range(columns):
+            row, column = np.uint64(y + border), np.uint64(x + border)
+            planes[PICTURE, row, column], planes[GUIDE, row, column] = picture[y, x], guide[y, x]
+            planes[INSIDE, row, column] = 1
+    return planes
 
 
 @inlined

@@ -12,7 +12,7 @@ import pyfftw
 
 from .arrays import Complexes, Floats
 
-_CHUNK_PIXELS = 64 * 32 * 32  # a chunk stays in the second-level cache
+_CHUNK_PIXELS = 128 * 32 * 32  # less means more calls, and more leaves the processor's cache
 _LENGTHS = 16  # how many lengths of chunk have plans of their own
 
 _thread = threading.local()
