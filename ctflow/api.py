@@ -110,6 +110,7 @@ class Graph:
         for results in self._frames(origin, outputs, tile, workers, False, tally):
             yield Result(results, tally, self._blueprint)
             tally.counts.clear()
+            del results  # or two frames' results would be held while the next is computed
 
     def _frames(
         self,

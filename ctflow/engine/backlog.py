@@ -1,39 +1,82 @@
 """Queues passes one behind another, so that no worker idles while a pass's last tile is done."""
 
-import operator
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
-from typing import Any, TypeVar
+from itertools import chain, islice
+from typing import Any, NamedTuple, TypeVar
 
-from .executors import Executor
+from .resources import Resources
+from .tally import Tally
 
 Done = TypeVar("Done")
+
+Work = Callable[[Tally], Done]
+"""A job. It books its time to the tally that it is given."""
+
+
+class _Pass(NamedTuple):
+    jobs: Sequence[Work[Any]]
+    collect: Callable[[Iterator[Any]], None]
+    resources: Resources
 
 
 class Backlog:
     """Jobs start in order, so one may wait for any earlier one without a deadlock."""
 
-    def __init__(self, executor: Executor) -> None:
-        self._executor = executor
-        self._passes: deque[tuple[Sequence[Callable[[], Any]], Callable[[Any], None]]] = deque()
+    def __init__(self) -> None:
+        self._passes: deque[_Pass] = deque()
 
     def add(
-        self, jobs: Sequence[Callable[[], Done]], collect: Callable[[Iterator[Done]], None]
+        self,
+        jobs: Sequence[Work[Done]],
+        collect: Callable[[Iterator[Done]], None],
+        resources: Resources,
     ) -> None:
-        """`collect` runs on the calling thread, and takes one result for each job."""
-        self._passes.append((jobs, collect))
+        """`collect` gets the jobs' results on the calling thread, when their turn has come."""
+        self._passes.append(_Pass(jobs, collect, resources))
 
-    def then(self, jobs: Iterable[Callable[[], Done]]) -> Generator[Done, None, None]:
-        """Finish the passes that wait, and yield the results of these jobs."""
-        queue = deque(job for waiting, _ in self._passes for job in waiting)
-        queue.extend(jobs)
-        one_by_one = (queue.popleft() for _ in range(len(queue)))  # a job holds whole pictures
-        with closing(self._executor.map(operator.call, one_by_one)) as results:
+    def then(self, jobs: Iterable[Work[Done]], resources: Resources) -> Iterator[Done]:
+        """Finish the passes that wait, and yield the results of these jobs.
+
+        Jobs that come as an iterator are taken as needed, and making them may itself take passes.
+        """
+        count = len(jobs) if isinstance(jobs, Sequence) else None
+        if count is None:
+            self.finish(resources)
+        queue = deque(job for waiting in self._passes for job in waiting.jobs)
+        earlier = (queue.popleft() for _ in range(len(queue)))  # a job holds on to whole pictures
+        with closing(resources.executor.map(tallied, chain(earlier, jobs))) as results:
             while self._passes:
-                self._passes[0][1](results)
+                _collect(self._passes[0], results)
                 self._passes.popleft()
-            yield from results
+            yield from booked(results, count, resources)
 
-    def finish(self) -> None:
-        list(self.then([]))
+    def finish(self, resources: Resources) -> None:
+        list(self.then([], resources))
+
+
+def tallied(job: Work[Done]) -> tuple[Done, Tally]:
+    tally = Tally()
+    return job(tally), tally
+
+
+def booked(
+    results: Iterator[tuple[Done, Tally]], count: int | None, resources: Resources
+) -> Iterator[Done]:
+    """So many results, or all. Their tallies go to the run's, and the progress is told."""
+    numbered = enumerate(islice(results, count), 1)
+    while True:
+        with resources.tally.timing(None):
+            if (found := next(numbered, None)) is None:
+                return
+        finished, (result, tally) = found
+        resources.tally.add(tally)
+        if count:
+            resources.progress(finished / count)
+        yield result
+
+
+def _collect(waiting: _Pass, results: Iterator[tuple[Any, Tally]]) -> None:
+    with waiting.resources.tally.timing(None):
+        waiting.collect(booked(results, len(waiting.jobs), waiting.resources))

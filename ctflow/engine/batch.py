@@ -18,7 +18,7 @@ from ..model.endpoints import Gatherer
 from .job import Job
 from .resources import Resources
 from .tally import Tally
-from .task import blaming
+from .task import Working
 
 
 class Outcome(NamedTuple):
@@ -116,5 +116,5 @@ def _attempt_alone(tile: int | None, job: Job) -> Outcome:
 def _save_gathered(job: Job, name: str, results: Mapping[Path, list[Any]]) -> None:
     writer, path = job.writer(name), job.gathered[name]
     assert isinstance(writer, Gatherer)
-    with staged([path]) as [scratch], blaming(job.blueprint.steps[name]), writing(path):
+    with staged([path]) as [scratch], Working(job.blueprint.steps[name]), writing(path):
         writer.save_all(results, scratch)

@@ -1,15 +1,14 @@
 """Hands a frame's results to the sinks' writers, from whichever thread computed them."""
 
 import threading
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from ..graph.blueprint import Blueprint, Step, Wire
+from ..graph.blueprint import Blueprint, Wire
 from ..model.endpoints import Writer
 from ..model.geometry import Region
 from .tally import Tally
-from .task import blaming
+from .task import Working
 
 
 class Delivery:
@@ -26,7 +25,7 @@ class Delivery:
         for name, writer in self._writers.items():
             if self._blueprint.feed(name) != wire:
                 continue
-            with self._locks[name], working(self._blueprint.steps[name], tally):
+            with self._locks[name], Working(self._blueprint.steps[name], tally):
                 if not self._closed:
                     writer.write(region, value)
             tally.counts[name].cached += wire.node in self._recalled
@@ -38,9 +37,3 @@ class Delivery:
         for lock in self._locks.values():
             with lock:
                 pass
-
-
-@contextmanager
-def working(step: Step, tally: Tally) -> Iterator[None]:
-    with blaming(step), tally.timing(step.id):
-        yield

@@ -5,8 +5,8 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache
 from typing import Protocol, TypeVar
 
@@ -92,8 +92,9 @@ class Threads:
 
 
 def _result(future: Future[Done]) -> Done:
-    while not wait([future], timeout=0.1).done:  # on Windows an endless wait ignores Ctrl-C
-        pass
+    while not future.done():
+        with suppress(TimeoutError):  # on Windows an endless wait ignores Ctrl-C
+            future.exception(timeout=0.1)
     return future.result()
 
 

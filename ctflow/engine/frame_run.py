@@ -19,7 +19,7 @@ from .plan import LARGEST_KEPT, OUTPUT, plan
 from .resources import Resources
 from .scan import FrameScan
 from .tally import Tally
-from .task import Task, blaming, frozen
+from .task import Task, Working, frozen
 
 
 class Span(Protocol):
@@ -139,7 +139,7 @@ class FrameRun:
     def _bind(self, step: Step) -> Task:
         node, arguments, leader = step.node, self._arguments(step), self._leader_past(step)
         windows = self._windows(step)
-        with blaming(step), self._tally.timing(step.id):
+        with Working(step, self._tally):
             offered = arguments | self._scans(step) | {"frame": self._frame}
             self._surveys[step.id] = {
                 name: leader._surveys[step.id][name] if leader else call_with(survey, offered)

@@ -13,14 +13,14 @@ from ..files import check_writable, staged, writing
 from ..graph.blueprint import Blueprint, absolute
 from ..model.endpoints import Gatherer, Layer, Origin, Picture, Writer
 from ..model.ports import Kind
-from .delivery import Delivery, working
+from .delivery import Delivery
 from .executors import serial_libraries
 from .reel import Done, Reel
 from .resources import Resources
 from .resume import clear_up, take_up
 from .takes import in_context
 from .tally import Tally
-from .task import blaming
+from .task import Working
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Job:
         step, wire = blueprint.steps[name], blueprint.feed(name)
         record = blueprint.port(wire).kind is Kind.SUMMARY
         layer = Layer(name, self.origin, wire in blueprint.signed, record, where.path, where.stem)
-        with blaming(step):
+        with Working(step):
             writer = step.node.function(**dict.fromkeys(step.node.inputs, layer), **step.parameters)
             if not isinstance(writer, Writer):
                 raise TypeError(f"a sink returns a Writer, not {type(writer).__name__}")
@@ -80,7 +80,7 @@ class Job:
             if any(writer.resumable for writer in writers.values()):
                 start = take_up(writers, keys or Keys(self.blueprint, self.origin, None))
             pictures = cleanup.enter_context(closing(self._pictures(resources.tally)))
-            frames = in_context(self.blueprint, pictures, start)
+            frames = in_context(self.blueprint, pictures, start, resources.tally)
             blueprint = self.blueprint.portable() if resources.cluster else self.blueprint
             reel = Reel(blueprint, wanted, resources, keys)
             written, broken = start, None
@@ -99,12 +99,12 @@ class Job:
 
     def _pictures(self, tally: Tally) -> Generator[Picture, None, None]:
         step = self.blueprint.source
-        with blaming(step):
+        with Working(step):
             origin = dict.fromkeys(step.node.contexts, self.origin)
             pictures = iter(step.node.function(**origin, **step.parameters))
         try:
             while True:
-                with working(step, tally):
+                with Working(step, tally):
                     picture = next(pictures, None)
                 if picture is None:
                     return
@@ -115,18 +115,18 @@ class Job:
     def _write(self, done: Done, writers: Mapping[str, Writer], tally: Tally) -> dict[str, Any]:
         steps, results = self.blueprint.steps, {}
         for name, writer in writers.items():
-            with working(steps[name], tally):
+            with Working(steps[name], tally):
                 writer.begin(done.take.picture)
         delivery = Delivery(self.blueprint, writers, done.recalled)
         with serial_libraries(), closing(delivery):
             done.deliver(delivery)
         for name, writer in writers.items():
-            with working(steps[name], tally):
+            with Working(steps[name], tally):
                 results[name] = writer.end()
         return results
 
     def _save(self, writers: Mapping[str, Writer], tally: Tally) -> None:
         with staged(list(self.paths.values())) as scratches:
             for (name, path), scratch in zip(self.paths.items(), scratches, strict=True):
-                with working(self.blueprint.steps[name], tally), writing(path):
+                with Working(self.blueprint.steps[name], tally), writing(path):
                     writers[name].save(scratch)

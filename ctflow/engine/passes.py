@@ -1,6 +1,6 @@
 """Sends one frame's tiles through the tasks that are ready, to the pictures that are wanted."""
 
-from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -10,7 +10,7 @@ from ..cache.memo import Memo
 from ..graph.blueprint import Step, Wire
 from ..model.geometry import Frame, Region, Tile
 from ..model.values import Image
-from .backlog import Backlog
+from .backlog import Backlog, Work, booked, tallied
 from .canvas import Canvas, Crop
 from .memory import return_freed_memory
 from .resources import Resources
@@ -36,7 +36,7 @@ class Passes:
         """The streaming steps that are ready to run."""
         self.readers: dict[Wire, Reader] = {}
         """The pictures that need no computing."""
-        self._backlog, self._spares = Backlog(resources.executor), Spares()
+        self._backlog, self._spares = Backlog(), Spares()
 
     def sweep(self, wires: Collection[Wire]) -> Sweep:
         """A pass that computes these values from the readers."""
@@ -49,10 +49,9 @@ class Passes:
         readers = {wire: reader for wire, reader in self.readers.items() if wire in needed}
         return Sweep(self.frame, dict(reversed(tasks.items())), readers, self._spares)
 
-    def here(self, jobs: Sequence[Callable[[Tally], Done]]) -> Iterator[Done]:
-        """Run the jobs in this process, each with a tally of its own."""
-        tallied = self._backlog.then([partial(_tallied, job) for job in jobs])
-        return _closed_after(tallied, _counted(tallied, len(jobs), self.resources))
+    def here(self, jobs: Iterable[Work[Done]]) -> Iterator[Done]:
+        """Run the jobs in this process."""
+        return self._backlog.then(jobs, self.resources)
 
     def anywhere(
         self,
@@ -63,7 +62,8 @@ class Passes:
         """Run a function that reads these pictures on each tile, on the cluster if any."""
         sweep = self.sweep(wires)
         if self.resources.cluster is None:
-            return self.here([partial(on_tile, sweep, function, tile) for tile in tiles])
+            yield from self.here([partial(on_tile, sweep, function, tile) for tile in tiles])
+            return
 
         def with_pixels(tile: Tile) -> tuple[Tile, dict[Wire, Reader]]:
             regions, _ = sweep.needs(dict.fromkeys(wires, tile.region))
@@ -72,14 +72,14 @@ class Passes:
             }
 
         work = partial(_on_sent_pixels, replace(sweep, readers={}, spares=Spares()), function)
-        tallied = self.resources.cluster.map(work, map(with_pixels, tiles))
-        return _closed_after(tallied, _counted(tallied, len(tiles), self.resources))
+        with closing(self.resources.cluster.map(work, map(with_pixels, tiles))) as results:
+            yield from booked(results, len(tiles), self.resources)
 
     def deliver(self, wires: Sequence[Wire], receive: Receiver) -> None:
         """Hand over these pictures tile by tile. The cache gets all that is computed on the way."""
         if wires:
             self._queue(wires, receive)
-        self._backlog.finish()
+        self._backlog.finish(self.resources)
 
     def keep(self, wires: Iterable[Wire]) -> dict[Wire, Canvas]:
         """The canvases are filled just ahead of the next pass, which may overlap with this one."""
@@ -92,14 +92,13 @@ class Passes:
 
     def whole(self, wires: Iterable[Wire]) -> dict[Wire, Image]:
         canvases = self.keep(wires)
-        self._backlog.finish()
+        self._backlog.finish(self.resources)
         return {wire: canvas.pixels for wire, canvas in canvases.items()}
 
     def _queue(self, wires: Sequence[Wire], receive: Receiver) -> None:
         """Put a pass into the backlog. A cluster, which gets its pixels from here, does it now."""
         sweep, resources = self.sweep(wires), self.resources
-        needed, _ = sweep.needs(dict.fromkeys(wires, self.tiles[len(self.tiles) // 2]))
-        bulky = len(self.tiles) > 1 and any(r.area > BULKY_PIXELS for r in needed.values())
+        needed = set(wires).union(*sweep.reads.values())
         stored = {
             wire: task.step
             for task in sweep.local
@@ -107,7 +106,7 @@ class Passes:
             if wire in needed and self._memo.start(task.step, wire)
         }
         fetched = list(dict.fromkeys([*wires, *stored]))
-        store = partial(_store, self._memo, stored, self.tiles, bulky)
+        store = partial(_store, self._memo, stored, self.tiles, self._bulky(sweep, wires))
 
         def compute(run: TileRun, tile: Tile) -> dict[Wire, Image]:
             return dict(zip(fetched, run.pictures(fetched, tile.core), strict=True))
@@ -126,10 +125,14 @@ class Passes:
             arrived = zip(self.anywhere(fetched, compute, tiles), self.tiles, strict=True)
             store(hand_over(pictures, core, resources.tally) for pictures, core in arrived)
         else:
-            self._backlog.add(
-                [partial(_tallied, partial(on_tile, sweep, do_both, tile)) for tile in tiles],
-                lambda tallied: store(_counted(tallied, len(tiles), resources)),
-            )
+            jobs = [partial(on_tile, sweep, do_both, tile) for tile in tiles]
+            self._backlog.add(jobs, store, resources)
+
+    def _bulky(self, sweep: Sweep, wires: Sequence[Wire]) -> bool:
+        if len(self.tiles) == 1 or self.frame.region.area < 2 * BULKY_PIXELS:
+            return False
+        regions, _ = sweep.needs(dict.fromkeys(wires, self.tiles[len(self.tiles) // 2]))
+        return any(region.area > BULKY_PIXELS for region in regions.values())
 
 
 def on_tile(
@@ -138,32 +141,11 @@ def on_tile(
     return function(TileRun(sweep, tile.core, tally), tile)
 
 
-def _tallied(job: Callable[[Tally], Done]) -> tuple[Done, Tally]:
-    tally = Tally()
-    return job(tally), tally
-
-
 def _on_sent_pixels(
     sweep: Sweep, function: Callable[[TileRun, Tile], Any], sent: tuple[Tile, Mapping[Wire, Reader]]
 ) -> tuple[Any, Tally]:
     tile, readers = sent
-    return _tallied(partial(on_tile, replace(sweep, readers=readers), function, tile))
-
-
-def _counted(
-    tallied: Iterator[tuple[Done, Tally]], count: int, resources: Resources
-) -> Iterator[Done]:
-    for finished in range(1, count + 1):
-        with resources.tally.timing(None):
-            result, tally = next(tallied)
-        resources.tally.add(tally)
-        resources.progress(finished / count)
-        yield result
-
-
-def _closed_after(jobs: Generator[Any, None, None], results: Iterator[Done]) -> Iterator[Done]:
-    with closing(jobs):
-        yield from results
+    return tallied(partial(on_tile, replace(sweep, readers=readers), function, tile))
 
 
 def _store(

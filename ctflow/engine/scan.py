@@ -15,7 +15,7 @@ from .passes import Passes, on_tile
 from .spares import part_of, worth_sparing
 from .sweep import Sweep, TileRun
 from .tally import Tally
-from .task import blaming
+from .task import Working
 
 Item = TypeVar("Item")
 Part = TypeVar("Part")
@@ -47,10 +47,10 @@ class FrameScan(Scan[Any]):
 
     def each(self, function: Callable[[Item], Part], items: Iterable[Item]) -> Iterator[Part]:
         def job(item: Item, tally: Tally) -> Part:
-            with blaming(self._reader), tally.timing(self._reader.id):
+            with Working(self._reader, tally):
                 return function(item)
 
-        return self._passes.here([partial(job, item) for item in items])
+        return self._passes.here(partial(job, item) for item in items)
 
     @property
     def grid(self) -> Grid:
@@ -100,7 +100,7 @@ class FrameScan(Scan[Any]):
 
         def apply(run: TileRun, tile: Tile) -> Part:
             pictures = run.pictures(wires, tile.region)
-            with blaming(reader, tile.core), run.tally.timing(reader.id):
+            with Working(reader, run.tally, tile.core):
                 return function(*pictures, tile)
 
         return wires, apply

@@ -26,7 +26,7 @@ class Spares:
         self._batches[wire, batch.patches.corners.tobytes()] = batch
 
     def take(self, wire: Wire, patches: Patches) -> PerPatch | None:
-        return self._batches.pop((wire, patches.corners.tobytes()), None)
+        return self._batches.pop((wire, patches.corners.tobytes()), None) if self._batches else None
 
 
 def worth_sparing(sample: Patches) -> bool:

@@ -1,6 +1,5 @@
 """One pass over a frame: what any one tile needs, and how it is computed."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -46,6 +45,11 @@ class Sweep:
                 found[name].update(task.pictures.values())
         return found
 
+    @cached_property
+    def reads(self) -> dict[str, set[Wire]]:
+        """For each local task, all the pictures that it needs."""
+        return {t.step.id: {*t.pictures.values(), *self.beneath[t.step.id]} for t in self.local}
+
     def needs(self, wanted: Mapping[Wire, Region]) -> tuple[dict[Wire, Region], dict[str, "Visit"]]:
         """Work backwards: the region needed of each picture, merged over its readers."""
         regions, visits = dict(wanted), {}
@@ -54,10 +58,10 @@ class Sweep:
             if not cores:
                 continue
             visit = visits[task.step.id] = Visit.to(task, _union(cores))
-            asked = [(w, visit.region(name)) for name, w in task.pictures.items()]
+            asked = [(wire, visit.regions[name]) for name, wire in task.pictures.items()]
             asked += [(wire, visit.footprint) for wire in self.beneath[task.step.id]]
             for wire, region in asked:
-                regions[wire] = regions.get(wire, region) | region
+                regions[wire] = regions[wire] | region if wire in regions else region
         return regions, visits
 
 
@@ -75,20 +79,21 @@ class Visit:
     batches: Sequence[Patches]
     footprint: Region
     """The core, and every patch that touches it."""
+    regions: Mapping[str, Region]
+    """What each picture input must show."""
 
     @classmethod
     def to(cls, task: Task, core: Region) -> "Visit":
-        if task.grid is None:
-            return cls(task, core, [], core)
-        patches = task.grid.touching(core, task.frame)
-        return cls(task, core, _batches(patches), core | patches.region)
-
-    def region(self, name: str) -> Region:
-        return self.footprint.grown(self.task.margins[name]) & self.task.frame.region
+        batches, footprint, frame = [], core, task.frame.region
+        if task.grid:
+            patches = task.grid.touching(core, task.frame)
+            batches, footprint = _batches(patches), core | patches.region
+        regions = {name: footprint.grown(margin) & frame for name, margin in task.margins.items()}
+        return cls(task, core, batches, footprint, regions)
 
     @property
     def tile(self) -> Tile:
-        whole = _union([self.footprint, *map(self.region, self.task.margins)])
+        whole = _union([self.footprint, *self.regions.values()])
         return Tile(self.task.frame, whole, self.core)
 
 
@@ -119,20 +124,17 @@ class TileRun:
         for wire, reader in self.sweep.readers.items():
             if isinstance(reader, Canvas):
                 reader.wait_for(self._regions[wire])
-        reads = {
-            name: {*visit.task.pictures.values(), *self.sweep.beneath[name]}
-            for name, visit in visits.items()
-        }
-        readers_left = Counter(wire for wires in [*reads.values(), wanted] for wire in wires)
+        last_reader = {wire: name for name in reversed(visits) for wire in self.sweep.reads[name]}
         for name, visit in reversed(visits.items()):
             self._visit(visit)
-            readers_left.subtract(reads[name])
-            self._held = {wire: held for wire, held in self._held.items() if readers_left[wire]}
+            for wire in [*self._held]:
+                if wire not in wanted and last_reader.get(wire, name) == name:
+                    del self._held[wire]
 
     def _visit(self, visit: Visit) -> None:
         task, tile = visit.task, visit.tile
         inputs: dict[str, Any] = {
-            name: _padded(self._crop(wire, visit.region(name)), visit.region(name), tile.region)
+            name: _padded(self._crop(wire, visit.regions[name]), visit.regions[name], tile.region)
             for name, wire in task.pictures.items()
         }
         for name, wire in task.per_patch.items():
@@ -145,21 +147,21 @@ class TileRun:
 
     def _crop(self, wire: Wire, region: Region) -> Image:
         if wire not in self._held:
+            needed = self._regions[wire]
             with self.tally.timing(wire.node):
-                needed = self._regions[wire]
                 pixels = self.sweep.readers[wire](needed)
-            with self.tally.timing(None):
-                self._held[wire] = needed, frozen(pixels)  # so that a band of it needs no copy
+            self._held[wire] = needed, frozen(pixels)  # so that a band of it needs no copy
         held, pixels = self._held[wire]
-        with self.tally.timing(None):
-            return frozen(pixels[region.within(held)])
+        return frozen(pixels[region.within(held)])
 
     def _stream(self, wire: Wire, batches: Sequence[Patches]) -> Iterator[Any]:
         """Run the whole chain of per-patch nodes on one batch before starting the next."""
         for batch in batches:
             if batch is not self._batch:
                 self._batch, self._batch_values = batch, {}
-            yield self._for_batch(wire, batch)
+            with self.tally.timing(None):
+                value = self._for_batch(wire, batch)
+            yield value
 
     def _for_batch(self, wire: Wire, batch: Patches) -> Any:
         if (spare := self.sweep.spares.take(wire, batch)) is not None:

@@ -13,6 +13,8 @@ from itertools import islice
 from ..errors import CutShortError
 from ..graph.blueprint import Blueprint
 from ..model.endpoints import Picture
+from .tally import Tally
+from .task import Working
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,7 @@ Context = dict[int, Take]
 
 
 def in_context(
-    blueprint: Blueprint, pictures: Iterable[Picture], start: int
+    blueprint: Blueprint, pictures: Iterable[Picture], start: int, tally: Tally
 ) -> Iterator[tuple[Take, Context]]:
     """The frames from `start` on. It reads ahead only as far as the graph's windows reach."""
     reach, hold = blueprint.reach, blueprint.hold
@@ -45,9 +47,8 @@ def in_context(
 
     broken = None
     try:
-        for take in _takes(
-            blueprint, pictures, start - start % hold if hold else max(0, start - reach)
-        ):
+        first = start - start % hold if hold else max(0, start - reach)
+        for take in _takes(blueprint, pictures, first, tally):
             known[take.number] = take
             waiting.append(take)
             if len(waiting) > reach and (ready := next_ready())[0].number >= start:
@@ -61,11 +62,14 @@ def in_context(
         raise broken
 
 
-def _takes(blueprint: Blueprint, pictures: Iterable[Picture], start: int) -> Iterator[Take]:
+def _takes(
+    blueprint: Blueprint, pictures: Iterable[Picture], start: int, tally: Tally
+) -> Iterator[Take]:
     last = None
     for number, picture in enumerate(islice(pictures, start, None), start):
         first = number
         if last and blueprint.carries and not (blueprint.hold and number % blueprint.hold == 0):
             same_size = picture.frame == last.picture.frame
-            first = last.first if same_size and picture.continues(last.picture) else number
+            with Working(blueprint.source, tally):
+                first = last.first if same_size and picture.continues(last.picture) else number
         yield (last := Take(number, picture, first))

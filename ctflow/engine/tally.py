@@ -1,10 +1,9 @@
 """Counts each node's tiles and time."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from time import perf_counter
+from typing import Any
 
 
 @dataclass
@@ -20,22 +19,30 @@ class Tally:
 
     def __init__(self) -> None:
         self.counts: defaultdict[str, Count] = defaultdict(Count)
-        self._timed = 0.0
+        self.timed = 0.0
 
-    @contextmanager
-    def timing(self, node: str | None) -> Iterator[None]:
+    def timing(self, node: str | None) -> "Timing":
         """Book the block's time to the node, less whatever is timed inside it."""
-        start, before = perf_counter(), self._timed
-        try:
-            yield
-        finally:
-            spent = perf_counter() - start
-            if node is not None:
-                self.counts[node].seconds += spent - (self._timed - before)
-            self._timed = before + spent
+        return Timing(self, node)
 
     def add(self, other: "Tally") -> None:
         for node, count in other.counts.items():
             self.counts[node].computed += count.computed
             self.counts[node].cached += count.cached
             self.counts[node].seconds += count.seconds
+
+
+class Timing:
+    """A class and no generator, as it is entered for each call to a node."""
+
+    def __init__(self, tally: Tally, node: str | None) -> None:
+        self._tally, self._node = tally, node
+
+    def __enter__(self) -> None:
+        self._start, self._before = perf_counter(), self._tally.timed
+
+    def __exit__(self, *fault: Any) -> None:
+        tally, spent = self._tally, perf_counter() - self._start
+        if self._node is not None:
+            tally.counts[self._node].seconds += spent - (tally.timed - self._before)
+        tally.timed = self._before + spent

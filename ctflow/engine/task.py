@@ -1,8 +1,7 @@
 """Calls a node's function, holds the result to its declaration, and names the node in a fault."""
 
 import traceback
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,29 +15,33 @@ from ..model.patches import Grid, Patches
 from ..model.ports import Kind, Port
 from ..model.values import Image
 from .executors import stop_if_abandoned
-from .tally import Tally
+from .tally import Tally, Timing
 
 Reader = Callable[[Region], Image]
 
 
-@contextmanager
-def blaming(step: Step, where: Region | None = None) -> Iterator[None]:
-    """Turn whatever the block raises into a NodeError that names the step and its tile."""
-    try:
-        yield
-    except CtflowError:
-        raise
-    except Exception as fault:
-        tile = f" on the tile at {where}" if where else ""
-        message = f"{step} failed{tile}: {type(fault).__name__}: {fault}"
-        home = step.node.function.__code__.co_filename
-        if lines := [
-            f.lineno for f in traceback.extract_tb(fault.__traceback__) if f.filename == home
-        ]:
-            message += f" ({home}:{lines[-1]})"
-        if "read-only" in message or "readonly" in message:
-            message += ". A node's inputs are read-only: work on a `.copy()`."
-        raise NodeError(message) from fault
+class Working(Timing):
+    """The block is a step's work. It gets the time, and a NodeError names it and its tile."""
+
+    def __init__(self, step: Step, tally: Tally | None = None, tile: Region | None = None) -> None:
+        super().__init__(tally or Tally(), step.id)
+        self._step, self._tile = step, tile
+
+    def __exit__(self, *fault: Any) -> None:
+        super().__exit__()
+        if isinstance(fault[1], Exception) and not isinstance(fault[1], CtflowError):
+            raise NodeError(_blamed(fault[1], self._step, self._tile)) from fault[1]
+
+
+def _blamed(fault: Exception, step: Step, tile: Region | None) -> str:
+    where = f" on the tile at {tile}" if tile else ""
+    message = f"{step} failed{where}: {type(fault).__name__}: {fault}"
+    home = step.node.function.__code__.co_filename
+    if lines := [f.lineno for f in traceback.extract_tb(fault.__traceback__) if f.filename == home]:
+        message += f" ({home}:{lines[-1]})"
+    if "read-only" in message or "readonly" in message:
+        message += ". A node's inputs are read-only: work on a `.copy()`."
+    return message
 
 
 def frozen(pixels: Image) -> Image:
@@ -89,7 +92,7 @@ class Task:
         stop_if_abandoned()
         node = self.step.node
         contexts = {name: self.frame if cls is Frame else at for name, cls in node.contexts.items()}
-        with blaming(self.step, tile), tally.timing(self.step.id):
+        with Working(self.step, tally, tile):
             result = node.function(**self.arguments, **contexts, **inputs)
             if node.returns_tuple and not (
                 isinstance(result, tuple) and len(result) == len(node.outputs)

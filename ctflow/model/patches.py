@@ -36,11 +36,16 @@ class Grid:
 
     def touching(self, region: Region, frame: Frame) -> "Patches":
         """Every patch that overlaps the region, row by row."""
-        tops, lefts = self.starts(frame.rows), self.starts(frame.columns)
-        tops = tops[(tops > region.top - self.size) & (tops < region.bottom)]
-        lefts = lefts[(lefts > region.left - self.size) & (lefts < region.right)]
-        corners = np.column_stack([np.repeat(tops, len(lefts)), np.tile(lefts, len(tops))])
-        return Patches(frame, self, corners)
+        tops = self._starts_touching(region.top, region.bottom, frame.rows)
+        lefts = self._starts_touching(region.left, region.right, frame.columns)
+        corners = np.empty((len(tops), len(lefts), 2), np.int64)
+        corners[..., 0], corners[..., 1] = tops[:, None], lefts
+        return Patches(frame, self, corners.reshape(-1, 2))
+
+    def _starts_touching(self, start: int, stop: int, length: int) -> Integers:
+        half = self.size // 2
+        first = max(0, (start - self.size + half) // self.stride + 1) * self.stride - half
+        return np.arange(first, min(stop, length - half), self.stride, dtype=np.int64)
 
     def sample(self, count: int, frame: Frame, seed: int) -> "Patches":
         """At most `count` patches, spread over the frame: one from each equal run of the grid."""
@@ -72,8 +77,8 @@ class Patches:
     def region(self) -> Region:
         """The part of the frame that they cover. A per-patch node's pictures show just this."""
         axes = np.ascontiguousarray(self.corners.T)  # many times quicker to reduce
-        first, last = axes.min(axis=1), axes.max(axis=1) + self.grid.size
-        return Region(*first.tolist(), *last.tolist()) & self.frame.region
+        (top, left), (lowest, last) = axes.min(axis=1).tolist(), axes.max(axis=1).tolist()
+        return Region(top, left, lowest + self.grid.size, last + self.grid.size) & self.frame.region
 
     def corners_in(self, region: Region) -> Integers:
         """The corners as positions in an array that covers `region`."""

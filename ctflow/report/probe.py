@@ -10,7 +10,7 @@ from ..cache.store import Store
 from ..engine.executors import Threads, usable_cores
 from ..engine.job import Destination, Job
 from ..engine.resources import Resources
-from ..engine.task import blaming
+from ..engine.task import Working
 from ..errors import DataError
 from ..graph.blueprint import Blueprint, Step, Wire
 from ..model.declaration import Node
@@ -67,7 +67,7 @@ class Bench:
     @contextmanager
     def picture(self, source: Step) -> Iterator[Picture]:
         """The first frame, as this source gives it."""
-        with blaming(source):
+        with Working(source):
             origin = dict.fromkeys(source.node.contexts, self.origin)
             pictures = iter(source.node.function(**origin, **source.parameters))
             first = next(pictures, None)

@@ -64,7 +64,7 @@ def _weigh(
     chunk: Floats,
     energy: Floats,
 ) -> None:
-    """Fill the chunk: the weighted picture as the real part, the weighted guide as the imaginary."""
+    """Fill the chunk with the weighted picture as the real part, and the guide as the other."""
     size = len(window)
     for n in range(len(corners)):
         top, left = corners[n, 0], corners[n, 1]

@@ -82,12 +82,15 @@ def same_shot(before: Glance, after: Glance) -> bool:
     fade = float((new_detail.std() + floor / 4) / (old_detail.std() + floor / 4))
     if not any(_same_texture(gain * before.roughness, after.roughness) for gain in (1, fade)):
         return False
-    return any(
-        _agreement(*_overlap(gain * old_detail, new_detail, shift), floor) >= AGREEMENT
-        and _same_layout(*_overlap(gain * old, new, shift), floor)
-        for shift in ((0.0, 0.0), _pan(old_detail, new_detail))
-        for gain in (1, fade)
-    )
+
+    def agree(shift: tuple[float, float]) -> bool:
+        return any(
+            _agreement(*_overlap(gain * old_detail, new_detail, shift), floor) >= AGREEMENT
+            and _same_layout(*_overlap(gain * old, new, shift), floor)
+            for gain in (1, fade)
+        )
+
+    return agree((0.0, 0.0)) or agree(_pan(old_detail, new_detail))
 
 
 @lru_cache(maxsize=4)

@@ -19,7 +19,7 @@ PHOTOGRAPH = 30 + 0.75 * skimage.data.camera()
 class Huge:
     """As much of a `Scan` as `pattern.find` uses."""
 
-    frame = Frame(32000, 32000, 1)
+    frame, each = Frame(32000, 32000, 1), map
 
     def __init__(self, covered):
         self.covered, self.pixels_read = covered, 0

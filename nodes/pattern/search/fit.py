@@ -1,9 +1,11 @@
 """From the samples to what each channel holds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,21 +32,41 @@ MOST_DRIFTING = 14  # followed one by one; a pattern with more is swept as well
 CROWD_AMPLITUDE = 0.3  # grey levels; weaker waves do not call for a sweep
 
 
-def fit_channels(samples: Sequence[Sample]) -> list[Channel]:
-    """Lesser peaks count in every channel, once one channel has shown a pattern."""
+class Look(NamedTuple):
+    """A first look at one channel."""
+
+    sample: Sample
+    """Without the long waves."""
+    peaks: list[Wave]
+    long_waves: tuple[Steady, ...]
+
+
+def fit_channels(
+    samples: Sequence[Sample], each: Callable[..., Iterator[Any]] = map
+) -> list[Channel]:
+    """`each` maps a function over the channels, and may do so on several threads."""
     if len(samples) > 1 and all(_same(sample, samples[0]) for sample in samples[1:]):
         return fit_channels(samples[:1]) * len(samples)
-    long_waves = [_long_waves(sample) for sample in samples]
-    samples = [_without(*pair) for pair in zip(samples, long_waves, strict=True)]
-    peaks = [candidates(sample) for sample in samples]
-    for number, sample in enumerate(samples):
-        if sample.patches and (shown := convincing_peaks(sample, peaks[number])):
-            peaks[number] = shown
-            break
-    else:
-        if not any(long_waves):
-            return [Channel(lines=find_lines(sample)) for sample in samples]
-    return [_fit(*parts) for parts in zip(samples, peaks, long_waves, strict=True)]
+    fitted = list(each(lambda look: _fit(*look), _if_patterned(each(_look, samples))))
+    return fitted or [Channel(lines=find_lines(sample)) for sample in samples]
+
+
+def _look(sample: Sample) -> Look:
+    long_waves = _long_waves(sample)
+    rest = _without(sample, long_waves)
+    return Look(rest, candidates(rest), long_waves)
+
+
+def _if_patterned(looks: Iterator[Look]) -> Iterator[Look]:
+    """All or none: lesser peaks count in every channel, once one channel has shown a pattern."""
+    doubtful: list[Look] = []
+    for look in looks:
+        if look.sample.patches and (shown := convincing_peaks(look.sample, look.peaks)):
+            yield from chain(doubtful, [look._replace(peaks=shown)], looks)
+            return
+        doubtful.append(look)
+    if any(look.long_waves for look in doubtful):
+        yield from doubtful
 
 
 def _same(one: Sample, other: Sample) -> bool:

@@ -6,12 +6,14 @@ to the slopes between samples, with weights that leave the edges out.
 
 import math
 from dataclasses import replace
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
-from ...kernels.arrays import Complexes, Floats
+from ...kernels.arrays import Complexes, Floats, Integers
 from ..model import Wave
 from ..plane import TINY, spread, unit_wave
 from .overview import Overview
@@ -66,26 +68,14 @@ class Slopes:
         from scipy import fft
 
         weights, rest = self._weighed(self._values)
-        rows, columns = weights.shape
-        shape = [fft.next_fast_len(PADDING * length, real=True) for length in (rows, columns)]
-        down, across = fft.fftfreq(shape[0])[:, None], fft.rfftfreq(shape[1])
-        down, across = np.broadcast_arrays(down, across)
-        radius = np.hypot(down, across)
-        slow = (radius < 1 / LEAST_SEARCHED) & (
-            np.hypot(down * rows, across * columns) > LEAST_CYCLES
-        )
-        frequencies = np.array([down[slow], across[slow]])
-        spectra = fft.rfft2(weights * rest, shape)[:, slow]
-        matched = (spectra * np.conj(_difference(frequencies))).sum(axis=0) / radius[slow]
-        level = np.log(np.abs(matched) ** 2 + TINY)
-        ring = (radius[slow] * min(rows, columns) / 2).astype(int)
-        height = level - np.bincount(ring, level)[ring] / np.bincount(ring)[ring]
+        bins = _searched(*weights.shape)
+        spectra = fft.rfft2(weights * rest, bins.shape).reshape(2, -1).take(bins.places, axis=1)
+        level = np.log(np.abs((spectra * bins.matched).sum(axis=0)) ** 2 + TINY)
+        height = level - (np.bincount(bins.rings, level) / bins.ring_sizes).take(bins.rings)
         if not (high := height > math.log(LEAST_HEIGHT)).any():
             return None
-        best = np.where(
-            high, level + height, -np.inf
-        ).argmax()  # a fundamental before its harmonics
-        return Wave(tuple(frequencies[:, best].tolist()), amplitude=0, significance=0)
+        best = np.where(high, level + height, -np.inf).argmax()  # a fundamental before a harmonic
+        return Wave(tuple(bins.frequencies[:, best].tolist()), amplitude=0, significance=0)
 
     def fit(self, wave: Wave) -> Wave:
         """Gauss-Newton steps on the phasor and the frequency, each with new weights."""
@@ -133,6 +123,35 @@ class Slopes:
         weights = self._known / (spread((values**2).sum(axis=0), POWER_SCALE) + QUIETEST**2)
         shading = np.array([spread(weights * slopes, SHADING_SCALE) for slopes in values])
         return weights, values - shading / (spread(weights, SHADING_SCALE) + TINY)
+
+
+class Searched(NamedTuple):
+    """The bins in which a long wave can lie."""
+
+    shape: tuple[int, ...]
+    """Of the padded transform."""
+    places: Integers
+    frequencies: NDArray[np.float64]
+    matched: Complexes
+    """The filter that joins the two slopes of a wave."""
+    rings: Integers
+    ring_sizes: Integers
+
+
+@lru_cache(maxsize=1)
+def _searched(rows: int, columns: int) -> Searched:
+    from scipy import fft
+
+    shape = tuple(fft.next_fast_len(PADDING * length, real=True) for length in (rows, columns))
+    down, across = np.broadcast_arrays(fft.fftfreq(shape[0])[:, None], fft.rfftfreq(shape[1]))
+    radius, cycles = np.hypot(down, across), np.hypot(down * rows, across * columns)
+    slow = (radius < 1 / LEAST_SEARCHED) & (cycles > LEAST_CYCLES)
+    frequencies = np.array([down[slow], across[slow]])
+    matched = (np.conj(_difference(frequencies)) / radius[slow]).astype(np.complex64)
+    rings = (radius[slow] * min(rows, columns) / 2).astype(int)
+    return Searched(
+        shape, np.flatnonzero(slow), frequencies, matched, rings, np.bincount(rings).clip(1)
+    )
 
 
 def _difference(frequency: Any) -> Complexes:

@@ -14,7 +14,7 @@ from ...kernels.crops import crops_with_gaps
 from ..model import Wave
 from ..plane import Plane
 from .overview import Overview, read_overviews
-from .spectrum import Spectrum, patch_power
+from .spectrum import Spectrum, patch_powers
 
 USUAL_SIZE, LARGE_SIZE, LEAST_SIZE = 128, 256, 32  # pixels, the side of a patch
 LARGE_FRAME = 1536  # pixels on the shorter side, from which patches are large
@@ -62,7 +62,7 @@ class Sample:
 
     def minus(self, layer: Callable[[Plane], Floats]) -> "Sample":
         patches = [patch.minus(layer(patch)) for patch in self.patches]
-        return replace(self, patches=patches, powers=list(map(patch_power, patches)))
+        return replace(self, patches=patches, powers=list(patch_powers(patches)))
 
     def quarters(self) -> Iterator["Sample"]:
         """The patches of each corner of the frame, and those of its middle."""
@@ -105,26 +105,23 @@ def patch_regions(frame: Frame) -> list[Region]:
     return [Region(top, left, top + size, left + size) for top, left in corners.tolist()]
 
 
-def read_samples(image: Scan[Image], valid: Scan[Image] | None) -> Iterator[list[Sample]]:
-    """The samples of all channels in order, grouped as they are to be judged together."""
+def read_samples(image: Scan[Image], valid: Scan[Image] | None) -> Iterator[Sample]:
+    """Those of all channels, in order."""
     frame, regions = image.frame, patch_regions(image.frame)
     sparse = sum(region.area for region in regions) < frame.region.area
     for first in range(0, frame.channels, BANDS_AT_ONCE):
         channels = range(frame.channels)[first : first + BANDS_AT_ONCE]
         crops = list(crops_with_gaps(image, valid, regions, partial(_cut, channels)))
         useful = [crop for crop in crops if crop]
-        samples = [
-            Sample(
-                [crop[n][0] for crop in useful], [crop[n][1] for crop in useful], sparse, overview
-            )
-            for n, overview in enumerate(read_overviews(image, valid, channels))
-        ]
-        yield from [samples] if frame.channels <= COLOUR_CHANNELS else ([one] for one in samples)
+        for n, overview in enumerate(read_overviews(image, valid, channels)):
+            patches, powers = [crop[n][0] for crop in useful], [crop[n][1] for crop in useful]
+            yield Sample(patches, powers, sparse, overview)
 
 
 def _cut(channels: range, image: Image, known: Flags, tile: Tile) -> list[tuple[Plane, Floats]]:
     """Each channel's patch with its spectrum, or nothing if the patch is mostly gaps."""
-    if known.mean() < LEAST_KNOWN:
+    if (share := np.count_nonzero(known) / known.size) < LEAST_KNOWN:
         return []
-    planes = [Plane.of(image, known[..., None], tile, channel) for channel in channels]
-    return [(plane, patch_power(plane)) for plane in planes]
+    valid = known[..., None] if share < 1 else None
+    planes = [Plane.of(image, valid, tile, channel) for channel in channels]
+    return list(zip(planes, patch_powers(planes), strict=True))

@@ -1,5 +1,6 @@
 """The mean log spectrum of many patches. Edges average out of it, and a pattern does not."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -26,15 +27,19 @@ def bin_radius(size: int) -> Floats:
     return np.hypot(bins[:, None], bins).astype(np.float32)
 
 
-def patch_power(patch: Plane) -> Floats:
-    """The squared amplitude of the wave in each bin of the half plane."""
+def patch_powers(patches: Sequence[Plane]) -> Floats:
+    """For each patch, the squared amplitude of the wave in each bin of the half plane."""
     from scipy import fft
 
-    window = _hann(patch.shape[0])
-    if patch.known is not None:
-        window = window * patch.known / (np.vdot(window, patch.known) + TINY)
-    spectrum = fft.rfft2(2 * window * (patch.pixels - np.vdot(window, patch.pixels)))
-    return spectrum.real**2 + spectrum.imag**2
+    if not patches:
+        return np.zeros((0, 0, 0), np.float32)
+    pixels, windows = np.array([patch.pixels for patch in patches]), _hann(patches[0].shape[0])
+    if any(patch.known is not None for patch in patches):
+        windows = windows * np.array([patch.weights for patch in patches])
+        windows /= windows.sum(axis=(1, 2), keepdims=True) + TINY
+    pixels -= (pixels * windows).sum(axis=(1, 2), keepdims=True)
+    pixels *= windows
+    return np.square(2 * np.abs(fft.rfft2(pixels)))
 
 
 @dataclass(frozen=True, eq=False)

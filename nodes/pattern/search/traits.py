@@ -6,7 +6,7 @@ from .. import sweep
 from ..model import Comb, Wave
 from ..plane import Plane
 from .sample import Sample
-from .spectrum import SLOPE, Spectrum, bin_radius, patch_power
+from .spectrum import SLOPE, Spectrum, bin_radius, patch_powers
 
 WEAK_AND_STRONG = (0.1, 0.9)  # quantiles of the patches
 BARE = 0.17  # of the strong patches' amplitude; a weak patch has less if it is bare
@@ -37,7 +37,7 @@ def find_comb(sample: Sample) -> Comb | None:
     ]
     if not parts:
         return None
-    level, radius = Spectrum(np.array(list(map(patch_power, parts)))).level, bin_radius(sweep.SIZE)
+    level, radius = Spectrum(patch_powers(parts)).level, bin_radius(sweep.SIZE)
     ground = percentile_filter(level, GROUND_PERCENTILE, GROUND_WINDOW, mode="wrap")
     needed = TOOTH_HEIGHT + (LOW_BINS / (radius + 0.5)) ** 2
     teeth = (level > ground + needed) & (radius > LEAST_RADIUS)
