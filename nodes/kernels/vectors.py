@@ -13,8 +13,11 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
+
+from .arrays import Floats
 
 LANES = 16
 
@@ -129,8 +132,7 @@ def _locate(
     return cgutils.get_item_pointer(context, builder, kind, array, place), left
 
 
-@intrinsic
-def load(_: Any, array: Any, index: Any) -> Any:
+def _load(_: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Builder, signature: Any, values: list[Code]) -> Code:
         address, left = _locate(context, builder, signature, values)
         kind = context.get_value_type(_VECTOR)
@@ -148,8 +150,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
     return _VECTOR(array, index), generate
 
 
-@intrinsic
-def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+def _store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Builder, signature: Any, values: list[Code]) -> None:
         address, left = _locate(context, builder, signature, values)
         vector = values[2]
@@ -162,3 +163,7 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
                 cgutils.memcpy(builder, address, builder.bitcast(part, address.type), left)
 
     return (types.void(array, index, _VECTOR), generate) if array.mutable else None
+
+
+load: Callable[[Floats, tuple[int, ...]], Vector] = intrinsic(_load)
+store: Callable[[Floats, tuple[int, ...], Vector], None] = intrinsic(_store)
