@@ -33,16 +33,19 @@ def anatomy(name: str, size: str, rounds: int) -> list[str]:
     """With one worker, the wall time that no node and no copy takes is that of scheduling."""
     split, copying, transforming = _alone(name, size), [], []
     scheduling: list[float] = []
-    for _ in range(rounds + 1):
-        with ExitStack() as patches:
-            copies, transforms = _clock(patches, COPIES), _clock(patches, TRANSFORMS)
+    with ExitStack() as patches:
+        copies, transforms = _clock(patches, COPIES), _clock(patches, TRANSFORMS)
+        for _ in range(rounds + 1):
+            copies.clear()
+            transforms.clear()
             start = time.perf_counter()
-            nodes = split().nodes
+            result = split()
             wall = time.perf_counter() - start
-        shares = {node: count["seconds"] / wall for node, count in nodes.items()}
-        copying.append(sum(copies) / wall)
-        transforming.append(sum(transforms) / wall)
-        scheduling.append(1 - sum(shares.values()) - copying[-1])
+            shares = {node: count["seconds"] / wall for node, count in result.nodes.items()}
+            del result
+            copying.append(sum(copies) / wall)
+            transforming.append(sum(transforms) / wall)
+            scheduling.append(1 - sum(shares.values()) - copying[-1])
     largest = sorted(shares, key=shares.__getitem__, reverse=True)
     return [
         f"`{name}`",

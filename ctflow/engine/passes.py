@@ -14,6 +14,7 @@ from .backlog import Backlog, Work, booked, tallied
 from .canvas import Canvas, Crop
 from .memory import return_freed_memory
 from .resources import Resources
+from .route import route
 from .spares import Spares
 from .sweep import Sweep, TileRun
 from .tally import Tally
@@ -26,6 +27,7 @@ Receiver = Callable[[Wire, Region, Any, Tally], None]
 """Takes a tile or a summary, on any thread. The tally is that thread's."""
 
 BULKY_PIXELS = 1200**2  # a tile that is this large with its margins leaves large holes in the heap
+FEW_TILES = 16  # the routes of so many are remembered for the next frame
 
 
 class Passes:
@@ -47,7 +49,8 @@ class Passes:
                 tasks[name] = task
                 needed.update(task.pictures.values(), task.per_patch.values())
         readers = {wire: reader for wire, reader in self.readers.items() if wire in needed}
-        return Sweep(self.frame, dict(reversed(tasks.items())), readers, self._spares)
+        router = self.resources.router if len(self.tiles) <= FEW_TILES else route
+        return Sweep(self.frame, dict(reversed(tasks.items())), readers, self._spares, router)
 
     def here(self, jobs: Iterable[Work[Done]]) -> Iterator[Done]:
         """Run the jobs in this process."""
@@ -66,12 +69,12 @@ class Passes:
             return
 
         def with_pixels(tile: Tile) -> tuple[Tile, dict[Wire, Reader]]:
-            regions, _ = sweep.needs(dict.fromkeys(wires, tile.region))
+            regions, _ = sweep.route(wires, tile.region)
             return tile, {
                 w: Crop(regions[w], read(regions[w])) for w, read in sweep.readers.items()
             }
 
-        work = partial(_on_sent_pixels, replace(sweep, readers={}, spares=Spares()), function)
+        work = partial(_on_sent_pixels, Sweep(self.frame, sweep.tasks, {}), function)
         with closing(self.resources.cluster.map(work, map(with_pixels, tiles))) as results:
             yield from booked(results, len(tiles), self.resources)
 
@@ -98,7 +101,7 @@ class Passes:
     def _queue(self, wires: Sequence[Wire], receive: Receiver) -> None:
         """Put a pass into the backlog. A cluster, which gets its pixels from here, does it now."""
         sweep, resources = self.sweep(wires), self.resources
-        needed = set(wires).union(*sweep.reads.values())
+        needed = set(wires).union(*(task.pictures.values() for task in sweep.tasks.values()))
         stored = {
             wire: task.step
             for task in sweep.local
@@ -131,7 +134,7 @@ class Passes:
     def _bulky(self, sweep: Sweep, wires: Sequence[Wire]) -> bool:
         if len(self.tiles) == 1 or self.frame.region.area < 2 * BULKY_PIXELS:
             return False
-        regions, _ = sweep.needs(dict.fromkeys(wires, self.tiles[len(self.tiles) // 2]))
+        regions, _ = sweep.route(wires, self.tiles[len(self.tiles) // 2])
         return any(region.area > BULKY_PIXELS for region in regions.values())
 
 

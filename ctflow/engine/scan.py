@@ -123,7 +123,7 @@ def _sparse(sweep: Sweep, wire: Wire, group: Patches) -> bool:
     """Whether computing the pictures under each patch is less work than under all at once."""
 
     def work(region: Region) -> int:
-        regions, _ = sweep.needs(dict.fromkeys(sweep.beneath[wire.node], region))
+        regions, _ = sweep.route(sweep.beneath[wire.node], region)
         return sum(needed.area + CALL_PIXELS for needed in regions.values())
 
     middle = len(group) // 2

@@ -9,15 +9,14 @@ import numpy as np
 
 from ..graph.blueprint import Wire
 from ..model.declaration import Access
-from ..model.geometry import Frame, Region, Tile
+from ..model.geometry import Frame, Region
 from ..model.patches import Patches, PerPatch
 from ..model.values import Image, Window
 from .canvas import Canvas
+from .route import Reach, Route, Router, Visit, in_batches, route
 from .spares import Spares
 from .tally import Tally
 from .task import Reader, Task, frozen
-
-BATCH_PIXELS = 512 * 32 * 32  # a batch's spectra stay in cache, and outweigh the calls to its nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +28,7 @@ class Sweep:
     """Each after those that feed it."""
     readers: Mapping[Wire, Reader]
     spares: Spares = field(default_factory=Spares)
+    router: Router = route
 
     @cached_property
     def local(self) -> list[Task]:
@@ -45,60 +45,22 @@ class Sweep:
                 found[name].update(task.pictures.values())
         return found
 
+    def route(self, wires: Iterable[Wire], region: Region) -> Route:
+        return self.router(self.frame, self._reaches, tuple(wires), region)
+
     @cached_property
-    def reads(self) -> dict[str, set[Wire]]:
-        """For each local task, all the pictures that it needs."""
-        return {t.step.id: {*t.pictures.values(), *self.beneath[t.step.id]} for t in self.local}
-
-    def needs(self, wanted: Mapping[Wire, Region]) -> tuple[dict[Wire, Region], dict[str, "Visit"]]:
-        """Work backwards: the region needed of each picture, merged over its readers."""
-        regions, visits = dict(wanted), {}
-        for task in reversed(self.local):
-            cores = [regions[wire] for wire in task.step.outputs if wire in regions]
-            if not cores:
-                continue
-            visit = visits[task.step.id] = Visit.to(task, _union(cores))
-            asked = [(wire, visit.regions[name]) for name, wire in task.pictures.items()]
-            asked += [(wire, visit.footprint) for wire in self.beneath[task.step.id]]
-            for wire, region in asked:
-                regions[wire] = regions[wire] | region if wire in regions else region
-        return regions, visits
-
-
-def _union(regions: Iterable[Region]) -> Region:
-    tops, lefts, bottoms, rights = zip(*regions, strict=True)
-    return Region(min(tops), min(lefts), max(bottoms), max(rights))
-
-
-@dataclass(frozen=True, eq=False)
-class Visit:
-    """A local task's share of one tile."""
-
-    task: Task
-    core: Region
-    batches: Sequence[Patches]
-    footprint: Region
-    """The core, and every patch that touches it."""
-    regions: Mapping[str, Region]
-    """What each picture input must show."""
-
-    @classmethod
-    def to(cls, task: Task, core: Region) -> "Visit":
-        batches, footprint, frame = [], core, task.frame.region
-        if task.grid:
-            patches = task.grid.touching(core, task.frame)
-            batches, footprint = _batches(patches), core | patches.region
-        regions = {name: footprint.grown(margin) & frame for name, margin in task.margins.items()}
-        return cls(task, core, batches, footprint, regions)
-
-    @property
-    def tile(self) -> Tile:
-        whole = _union([self.footprint, *self.regions.values()])
-        return Tile(self.task.frame, whole, self.core)
-
-
-def _batches(patches: Patches) -> list[Patches]:
-    return list(patches.batches(max(1, BATCH_PIXELS // patches.grid.size**2)))
+    def _reaches(self) -> tuple[Reach, ...]:
+        return tuple(
+            Reach(
+                task.step.id,
+                tuple(task.step.outputs),
+                tuple((wire, task.margins[name]) for name, wire in task.pictures.items()),
+                max(task.margins.values(), default=0),
+                task.grid,
+                frozenset(self.beneath[task.step.id]),
+            )
+            for task in self.local
+        )
 
 
 class TileRun:
@@ -111,31 +73,29 @@ class TileRun:
         self._batch_values: dict[Wire, Any] = {}
 
     def pictures(self, wires: Sequence[Wire], region: Region) -> list[Image]:
-        self._compute(dict.fromkeys(wires, region))
+        self._compute(wires, region)
         return [self._crop(wire, region) for wire in wires]
 
     def per_patch(self, wire: Wire, patches: Patches) -> list[PerPatch]:
-        self._compute(dict.fromkeys(self.sweep.beneath[wire.node], patches.region))
-        return list(self._stream(wire, _batches(patches)))
+        self._compute(self.sweep.beneath[wire.node], patches.region)
+        return list(self._stream(wire, in_batches(patches)))
 
-    def _compute(self, wanted: Mapping[Wire, Region]) -> None:
+    def _compute(self, wires: Iterable[Wire], region: Region) -> None:
         self._held.clear()
-        self._regions, visits = self.sweep.needs(wanted)
+        self._regions, visits = self.sweep.route(wires, region)
         for wire, reader in self.sweep.readers.items():
             if isinstance(reader, Canvas):
                 reader.wait_for(self._regions[wire])
-        last_reader = {wire: name for name in reversed(visits) for wire in self.sweep.reads[name]}
-        for name, visit in reversed(visits.items()):
+        for visit in visits:
             self._visit(visit)
-            for wire in [*self._held]:
-                if wire not in wanted and last_reader.get(wire, name) == name:
-                    del self._held[wire]
+            for wire in visit.done_with:
+                self._held.pop(wire, None)
 
     def _visit(self, visit: Visit) -> None:
-        task, tile = visit.task, visit.tile
+        task, tile = self.sweep.tasks[visit.step], visit.tile
         inputs: dict[str, Any] = {
-            name: _padded(self._crop(wire, visit.regions[name]), visit.regions[name], tile.region)
-            for name, wire in task.pictures.items()
+            name: _padded(self._crop(wire, region), region, tile.region)
+            for (name, wire), region in zip(task.pictures.items(), visit.regions, strict=True)
         }
         for name, wire in task.per_patch.items():
             inputs[name] = _Batches(self._stream, wire, visit.batches)

@@ -18,6 +18,8 @@ from .page import Sheet
 from .picture import as_stored
 from .raster import Spool, SpooledRaster, bytes_of
 
+MOST_REUSED = 2**23  # float32 values; glibc maps a larger array anew each time
+
 
 class ArrayWriter(Writer):
     """Gathers each frame as a float32 array, for a caller in Python."""
@@ -27,16 +29,24 @@ class ArrayWriter(Writer):
         self._array: NDArray[np.float32] | None = None
 
     def begin(self, picture: Picture) -> None:
-        self._picture = as_stored(picture)
-        self._array = None
+        self._picture, self._started = as_stored(picture), False
+        # The allocator has such an array ready on this thread, where a worker gets fresh pages.
+        usual = (*picture.frame.region.shape, picture.frame.channels)
+        self._array = np.empty(usual, np.float32) if math.prod(usual) <= MOST_REUSED else None
 
     def write(self, region: Region, value: Any) -> None:
-        if self._array is None:
-            self._conversion = Conversion(self._picture, value.shape[2], self._signed, NPY, "float")
-            shape, dtype = self._conversion.shape, self._conversion.dtype
-            claim_memory(bytes_of(shape, dtype), self._name, "an array of it", announce=False)
-            self._array = np.empty(shape, np.float32)
+        if not self._started:
+            self._start(value.shape[2])
+        assert self._array is not None
         self._array[region.slices] = self._conversion.convert(region, value)
+
+    def _start(self, channels: int) -> None:
+        self._conversion = Conversion(self._picture, channels, self._signed, NPY, "float")
+        shape, dtype = self._conversion.shape, self._conversion.dtype
+        claim_memory(bytes_of(shape, dtype), self._name, "an array of it", announce=False)
+        if self._array is None or self._array.shape != shape:
+            self._array = np.empty(shape, np.float32)
+        self._started = True
 
     def end(self) -> NDArray[np.float32]:
         array, self._array = self._array, None
