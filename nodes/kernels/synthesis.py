@@ -16,6 +16,7 @@ from .windows import sine_taps, window_taps
 
 LEAST_COVERAGE = 0.25  # dividing by less would blow up what the far border's last patch got wrong
 CONTINUATIONS = 4  # more add little to a wave at the frame's border
+MOST_WAITING = 2**18  # gains
 
 
 class OverlapAdd:
@@ -34,6 +35,8 @@ class OverlapAdd:
         self._image, self._tile = image, tile
         self._tapered, self._mirrored = tapered, mirrored
         self._started = False
+        self._on_border: list[tuple[Integers, Floats | Flags]] = []
+        """Corners and gains. These patches take several rounds, so they wait for company."""
 
     def add(self, patches: Patches, gains: Floats | Flags) -> None:
         """Add a batch, with gains laid out as its spectra. All channels get the same gains."""
@@ -47,17 +50,21 @@ class OverlapAdd:
             before, after = map(waves, self._windows())
             add_bins(self._planes, corners, gains, before, after, self._sums)
             return
-        channels, longest = len(self._planes), PatchTransform.of(self._grid.size)
         gains = gains.reshape(len(patches), -1)
-        for chosen, continued in self._groups(patches, active):
-            lanes, owners = lanes_of(corners[chosen], channels), np.repeat(chosen, channels)
-            for part in longest.parts(len(lanes), lanes=2):
-                self._filter(lanes[part], gains, owners[part], continued)
+        if not self._mirrored:
+            first, room = patches.corners[active], patches.frame.region.shape
+            whole = ((first >= 0) & (first + self._grid.size <= room)).all(axis=1)
+            active, cut_off = active[whole], active[~whole]
+            self._on_border.append((corners[cut_off], gains[cut_off]))
+            if sum(waiting.size for _, waiting in self._on_border) > MOST_WAITING:
+                self._add_border()
+        self._add_chosen(corners, gains, active, continued=False)
 
     def result(self) -> Signed:
         """What the gains let through. It is complete in the tile's core."""
         if not self._started:
             return np.zeros_like(self._image)
+        self._add_border()
         region, frame, size = self._tile.region, self._tile.frame, self._grid.size
         down = self._coverage(frame.rows, region.top, region.bottom)
         across = self._coverage(frame.columns, region.left, region.right)
@@ -84,14 +91,19 @@ class OverlapAdd:
         plane[0, size // 2 : -(size // 2), size // 2 : -(size // 2)] = 0
         return plane
 
-    def _groups(self, patches: Patches, active: Integers) -> list[tuple[Integers, bool]]:
-        """The patches that go through the chunk together, and whether they are continued."""
-        if self._mirrored:
-            return [(active, False)]
-        first = patches.corners[active]
-        last = first + patches.grid.size
-        whole = np.all((first >= 0) & (last <= patches.frame.region.shape), axis=1)
-        return [(active[whole], False), (active[~whole], True)]
+    def _add_border(self) -> None:
+        if self._on_border:
+            corners, gains = map(np.concatenate, zip(*self._on_border, strict=True))
+            self._on_border.clear()
+            self._add_chosen(corners, gains, np.arange(len(corners)), continued=True)
+
+    def _add_chosen(
+        self, corners: Integers, gains: Floats | Flags, chosen: Integers, *, continued: bool
+    ) -> None:
+        channels = len(self._planes)
+        lanes, owners = lanes_of(corners[chosen], channels), np.repeat(chosen, channels)
+        for part in PatchTransform.of(self._grid.size).parts(len(lanes), lanes=2):
+            self._filter(lanes[part], gains, owners[part], continued)
 
     def _filter(
         self, lanes: Integers, gains: Floats | Flags, owners: Integers, continued: bool

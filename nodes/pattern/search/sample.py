@@ -32,11 +32,11 @@ class Sample:
     """Square patches of one channel."""
 
     patches: Sequence[Plane]
-    powers: Sequence[Floats]
-    """Their spectra."""
     sparse: bool
     """Whether much of the frame lies between them."""
     overview: Overview | None = None
+    powers: Floats | None = None
+    """The patches' spectra, if they are known already."""
 
     @property
     def size(self) -> int:
@@ -52,7 +52,7 @@ class Sample:
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        return Spectrum(np.array(self.powers))
+        return Spectrum(patch_powers(self.patches) if self.powers is None else self.powers)
 
     @cached_property
     def grain(self) -> Floats:
@@ -62,7 +62,7 @@ class Sample:
 
     def minus(self, layer: Callable[[Plane], Floats]) -> "Sample":
         patches = [patch.minus(layer(patch)) for patch in self.patches]
-        return replace(self, patches=patches, powers=list(patch_powers(patches)))
+        return replace(self, patches=patches, powers=None)
 
     def quarters(self) -> Iterator["Sample"]:
         """The patches of each corner of the frame, and those of its middle."""
@@ -77,8 +77,8 @@ class Sample:
         return amplitudes >= np.quantile(amplitudes, STRONG_QUANTILE, method="lower")
 
     def part(self, chosen: Flags) -> "Sample":
-        patches, powers = compress(self.patches, chosen), compress(self.powers, chosen)
-        return Sample(list(patches), list(powers), self.sparse)
+        patches = list(compress(self.patches, chosen))
+        return Sample(patches, self.sparse, powers=self.spectrum.powers[chosen])
 
 
 def levelled(patch: Plane) -> Plane:
@@ -112,16 +112,13 @@ def read_samples(image: Scan[Image], valid: Scan[Image] | None) -> Iterator[Samp
     for first in range(0, frame.channels, BANDS_AT_ONCE):
         channels = range(frame.channels)[first : first + BANDS_AT_ONCE]
         crops = list(crops_with_gaps(image, valid, regions, partial(_cut, channels)))
-        useful = [crop for crop in crops if crop]
         for n, overview in enumerate(read_overviews(image, valid, channels)):
-            patches, powers = [crop[n][0] for crop in useful], [crop[n][1] for crop in useful]
-            yield Sample(patches, powers, sparse, overview)
+            yield Sample([crop[n] for crop in crops if crop], sparse, overview)
 
 
-def _cut(channels: range, image: Image, known: Flags, tile: Tile) -> list[tuple[Plane, Floats]]:
-    """Each channel's patch with its spectrum, or nothing if the patch is mostly gaps."""
+def _cut(channels: range, image: Image, known: Flags, tile: Tile) -> list[Plane]:
+    """Each channel's patch, or nothing if the patch is mostly gaps."""
     if (share := np.count_nonzero(known) / known.size) < LEAST_KNOWN:
         return []
     valid = known[..., None] if share < 1 else None
-    planes = [Plane.of(image, valid, tile, channel) for channel in channels]
-    return list(zip(planes, patch_powers(planes), strict=True))
+    return [Plane.of(image, valid, tile, channel) for channel in channels]

@@ -31,8 +31,6 @@ def patch_powers(patches: Sequence[Plane]) -> Floats:
     """For each patch, the squared amplitude of the wave in each bin of the half plane."""
     from scipy import fft
 
-    if not patches:
-        return np.zeros((0, 0, 0), np.float32)
     pixels, windows = np.array([patch.pixels for patch in patches]), _hann(patches[0].shape[0])
     if any(patch.known is not None for patch in patches):
         windows = windows * np.array([patch.weights for patch in patches])
