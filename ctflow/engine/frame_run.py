@@ -76,8 +76,7 @@ class FrameRun:
             if wire in self._summaries:
                 receive(wire, self._frame.region, self._summaries[wire], self._tally)
         self._passes.deliver([w for w in self._wanted if w not in self._summaries], receive)
-        self._passes.readers.clear()
-        self._passes.tasks.clear()
+        self._passes.clear()
         self._resources.progress(1.0)
 
     def _advance(self, needed: Callable[[], bool]) -> None:

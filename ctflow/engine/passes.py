@@ -98,6 +98,10 @@ class Passes:
         self._backlog.finish(self.resources)
         return {wire: canvas.pixels for wire, canvas in canvases.items()}
 
+    def clear(self) -> None:
+        """Let go of all pixels. The frame's run may live on for its summaries."""
+        self.readers, self.tasks, self._spares = {}, {}, Spares()
+
     def _queue(self, wires: Sequence[Wire], receive: Receiver) -> None:
         """Put a pass into the backlog. A cluster, which gets its pixels from here, does it now."""
         sweep, resources = self.sweep(wires), self.resources

@@ -12,7 +12,7 @@ from ..model.patches import Grid, Patches, PerPatch
 from ..model.ports import Kind, Port
 from ..model.values import Image, Scan
 from .passes import Passes, on_tile
-from .spares import part_of, worth_sparing
+from .spares import divisible, parts_of, worth_sparing
 from .sweep import Sweep, TileRun
 from .tally import Tally
 from .task import Working
@@ -61,30 +61,26 @@ class FrameScan(Scan[Any]):
 
     def sample(self, count: int, *, stride: int | None = None, seed: int = 0) -> Any:
         patches = Grid(self.grid.size, stride or self.grid.stride).sample(count, self.frame, seed)
-        wire, sweep, tiles = self._wire, self._passes.sweep([self._wire]), self._passes.tiles
+        wire, sweep = self._wire, self._passes.sweep([self._wire])
 
         def gather(group: Patches, tally: Tally) -> list[PerPatch]:
             run = TileRun(sweep, group.region, tally)
             parts = group.batches(1) if _sparse(sweep, wire, group) else [group]
             return [batch for part in parts for batch in run.per_patch(wire, part)]
 
-        def pick(tile: Region, group: Patches, tally: Tally) -> list[PerPatch]:
-            whole = TileRun(sweep, tile, tally).per_patch(
-                wire, self.grid.touching(tile, self.frame)
-            )
-            for batch in whole:
+        def pick(group: Patches, tile: Region, tally: Tally) -> list[PerPatch]:
+            everywhere = group.grid.touching(tile, self.frame)
+            batches = TileRun(sweep, tile, tally).per_patch(wire, everywhere)
+            for batch in batches:
                 sweep.spares.put(wire, batch)
-            return [part_of(batch, group) for batch in whole]
+            return parts_of(batches, group) if divisible(batches[0]) else gather(group, tally)
 
-        groups = _by_tile(patches, tiles)
-        if (
-            patches.grid == self.grid
-            and worth_sparing(patches)
-            and not self._passes.resources.cluster
-        ):
-            jobs = [partial(pick, tile, group) for tile, group in groups.items()]
-        else:
-            jobs = [partial(gather, group) for group in groups.values()]
+        local = self._passes.resources.cluster is None
+        sparing = local and patches.grid == self.grid and worth_sparing(patches)
+        jobs = [
+            partial(pick, group, tile) if sparing else partial(gather, group)
+            for tile, group in _by_tile(patches, self._passes.tiles).items()
+        ]
         batches = [batch for part in self._passes.here(jobs) for batch in part]
         return batches[0].join(batches)
 

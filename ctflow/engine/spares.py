@@ -4,8 +4,9 @@ In a small frame a sample holds much of the grid. It is then picked from whole b
 patch is computed twice.
 """
 
+from collections.abc import Iterable
 from dataclasses import fields, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -34,20 +35,34 @@ def worth_sparing(sample: Patches) -> bool:
     return len(sample) >= LEAST_SHARE * count and count * sample.grid.size**2 <= MOST_PIXELS
 
 
-def part_of(batch: Value, wanted: Patches) -> Value:
-    """The batch's value for those of its patches that are wanted."""
-    pitch = (batch.patches.frame.columns + batch.patches.grid.size, 1)
-    return _rows(
-        batch, np.flatnonzero(np.isin(batch.patches.corners @ pitch, wanted.corners @ pitch))
-    )
+def divisible(batch: PerPatch) -> bool:
+    """False for a class that joins its batches in a way of its own."""
+    nested = [value for value in _fields(batch).values() if isinstance(value, PerPatch)]
+    joiner = next(cls for cls in type(batch).__mro__ if "join" in vars(cls))
+    return joiner is PerPatch and all(map(divisible, nested))
+
+
+def parts_of(batches: Iterable[Value], sample: Patches) -> list[Value]:
+    """Each batch's value for those of its patches that are in the sample."""
+    grid, frame = sample.grid, sample.frame
+
+    def cells(patches: Patches) -> tuple[Integers, ...]:
+        return tuple((patches.corners.T + grid.size // 2) // grid.stride)
+
+    wanted = np.zeros((len(grid.starts(frame.rows)), len(grid.starts(frame.columns))), bool)
+    wanted[cells(sample)] = True
+    return [_rows(batch, np.flatnonzero(wanted[cells(batch.patches)])) for batch in batches]
 
 
 def _rows(batch: Value, chosen: Integers) -> Value:
-    values = {field.name: getattr(batch, field.name) for field in fields(batch)}
-    arrays = {
-        name: value[chosen] for name, value in values.items() if isinstance(value, np.ndarray)
-    }
-    nested = {
-        name: _rows(value, chosen) for name, value in values.items() if isinstance(value, PerPatch)
-    }
-    return replace(batch, patches=batch.patches[chosen], **arrays, **nested)
+    changes: dict[str, Any] = {"patches": batch.patches[chosen]}
+    for name, value in _fields(batch).items():
+        if isinstance(value, np.ndarray):
+            changes[name] = value[chosen]
+        elif isinstance(value, PerPatch):
+            changes[name] = _rows(value, chosen)
+    return replace(batch, **changes)
+
+
+def _fields(batch: PerPatch) -> dict[str, Any]:
+    return {field.name: getattr(batch, field.name) for field in fields(batch)}

@@ -1,8 +1,12 @@
+import numpy as np
+
 from ctflow import Index, NeighbourIndex, Scan, Spectra, node
 
 from ..kernels.arrays import Floats, Integers
 from .features import Dimensions, Features, Measure, Samples, Seed, draw_sample
 from .leaves import Leaves
+
+VALUES_AT_ONCE = 2**19  # of the sample's spectra, that one worker turns into vectors
 
 
 @node("index.exact", role=NeighbourIndex)
@@ -23,13 +27,15 @@ def exact(
         seed: Decides the sample.
     """
     sample = draw_sample(spectra, samples, seed)
-    return ExactIndex(sample, Features(sample, measure, dimensions, seed))
+    features = Features(sample, measure, dimensions, seed)
+    parts = np.array_split(sample.power, -(-sample.power.size // VALUES_AT_ONCE))
+    return ExactIndex(sample, features, np.concatenate([*spectra.each(features.of_power, parts)]))
 
 
 class ExactIndex(Index):
-    def __init__(self, sample: Spectra, features: Features) -> None:
+    def __init__(self, sample: Spectra, features: Features, vectors: Floats) -> None:
         self.sample, self._features = sample, features
-        self._leaves = Leaves(features(sample))
+        self._leaves = Leaves(vectors)
 
     def nearest(self, spectra: Spectra, count: int) -> tuple[Integers, Floats]:
         return self._leaves.nearest(self._features(spectra), min(count, len(self.sample.patches)))

@@ -38,7 +38,10 @@ class Features:
             self._axes = axes * self._weights[:, None]
 
     def __call__(self, spectra: Spectra) -> Floats:
-        levels = self._levels(spectra.power)
+        return self.of_power(spectra.power)
+
+    def of_power(self, power: Floats) -> Floats:
+        levels = self._levels(power)
         return levels * self._weights if self._axes is None else levels @ self._axes
 
     def _levels(self, power: Floats) -> Floats:
