@@ -19,17 +19,6 @@ from ctflow.engine.executors import Threads
 PICTURE = scene(60, 90)
 
 
-@pytest.fixture
-def chain(write):
-    """A graph of these lines, between a source and a sink that takes the node `last`."""
-
-    def chain(*lines):
-        nodes = ["source: {type: source.file}", *lines, "out: {type: sink.file, in: {image: last}}"]
-        return ctflow.load(write("chain.yaml", "nodes:\n  " + "\n  ".join(nodes)))
-
-    return chain
-
-
 def declare_dilation(seen):
     @node("test.dilate", margin=lambda radius: radius)
     def dilate(image: Image, tile: Tile, *, radius: int) -> Image:

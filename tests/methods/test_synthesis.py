@@ -22,10 +22,10 @@ def slow_filter(image, patches, gains):
 
 
 @pytest.mark.parametrize("channels", [1, 2, 3])
-@pytest.mark.parametrize(("size", "stride"), [(16, 4), (9, 3), (10, 1)])
+@pytest.mark.parametrize(("size", "stride"), [(16, 4), (9, 3), (10, 1), (35, 17)])
 @pytest.mark.parametrize("density", [0.002, 0.1, 0.9])
 def test_few_bins_and_many_match_numpy(channels, size, stride, density):
-    image = noise((21, 59, channels), 20).astype(np.float32)
+    image = noise((21, 59 if stride < 4 else 430, channels), 20).astype(np.float32)
     frame = Frame(*image.shape)
     patches = Grid(size, stride).touching(frame.region, frame)
     random = np.random.default_rng(0)
