@@ -40,7 +40,7 @@ class Canvas:
 
     def wait_for(self, region: Region) -> None:
         with self._changed:
-            while any((tile & region).area for tile in self._missing):
+            while not hasattr(self, "pixels") or any((t & region).area for t in self._missing):
                 stop_if_abandoned()
                 self._changed.wait(0.1)
 

@@ -7,8 +7,8 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from functools import lru_cache
-from typing import Protocol, TypeVar
+from functools import lru_cache, partial
+from typing import Any, Protocol, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -64,20 +64,16 @@ class Threads:
         self.workers = workers
         keep_freed_memory()
         self._pool = ThreadPoolExecutor(workers, "ctflow", _serial_openmp)
+        self._unfinished: set[Future[Any]] = set()
 
     def map(
         self, function: Callable[[Job], Done], jobs: Iterable[Job]
     ) -> Generator[Done, None, None]:
         abandoned = threading.Event()
-
-        def work(job: Job) -> Done:
-            _worker.abandoned = abandoned
-            return function(job)
-
         queue: deque[Future[Done]] = deque()
         try:
             for job in jobs:
-                queue.append(self._pool.submit(work, job))
+                queue.append(self._submit(partial(function, job), abandoned))
                 if len(queue) >= 2 * self.workers:
                     yield _result(queue.popleft())
             while queue:
@@ -89,6 +85,27 @@ class Threads:
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
+
+    def _submit(self, job: Callable[[], Done], abandoned: threading.Event) -> Future[Done]:
+        def work() -> Done:
+            _worker.pool, _worker.abandoned = self, abandoned
+            return job()
+
+        self._unfinished.add(future := self._pool.submit(work))
+        future.add_done_callback(self._unfinished.discard)
+        return future
+
+
+def offer(job: Callable[[], Done]) -> Future[Done] | None:
+    """Hand a part of the calling worker's job to another, if one has nothing to do.
+
+    Whoever needs the result first tries to cancel it, so that no worker waits for a queued job.
+    """
+    pool = getattr(_worker, "pool", None)
+    if pool and len(pool._unfinished) < pool.workers:
+        with suppress(RuntimeError):  # the pool is closed, as the run has failed
+            return pool._submit(job, _worker.abandoned)
+    return None
 
 
 def _result(future: Future[Done]) -> Done:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -18,12 +18,14 @@ from .frame_run import FrameRun
 from .memory import picture_bytes
 from .passes import Receiver
 from .resources import Resources
+from .route import route
 from .takes import Context, Take
 from .tally import Tally
 
 CACHED_FRAMES = 16  # the rest of a long clip would only push everything else out of the cache
 LARGEST_SENT = 128 * 2**20  # bytes; a larger frame goes to a cluster tile by tile
 CHUNK = 4  # frames sent together where neighbours share their work
+KNOWN_ROUTES = 128  # one for each tile of each pass, as the next frame's are mostly the same
 
 Piece = tuple[Wire, Region, Any]
 
@@ -45,7 +47,8 @@ class Reel:
         resources: Resources,
         keys: Keys | None,
     ) -> None:
-        self.blueprint, self._wanted, self._resources = blueprint, wanted, resources
+        self.blueprint, self._wanted = blueprint, wanted
+        self._resources = replace(resources, router=lru_cache(maxsize=KNOWN_ROUTES)(route))
         self._keys = None if blueprint.carries else keys
         self.context: Context = {}
         self._runs: dict[int, FrameRun] = {}

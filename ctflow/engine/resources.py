@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 
 from .executors import Executor, Inline
 from .route import Router, route
@@ -24,7 +23,7 @@ class Resources:
     """Takes the largest units that there are several of: files, frames or tiles."""
     progress: Callable[[float], None] = _ignore
     """Is told how much is done, from 0 to 1."""
-    router: Router = field(default_factory=lambda: lru_cache(maxsize=128)(route))
+    router: Router = route
 
     def share(self, start: float, size: float) -> "Resources":
         """For a part of the work, which then counts its own progress from 0 to 1."""

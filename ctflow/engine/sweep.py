@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..model.geometry import Frame, Region
 from ..model.patches import Patches, PerPatch
 from ..model.values import Image, Window
 from .canvas import Canvas
+from .executors import offer
 from .route import Reach, Route, Router, Visit, in_batches, route
 from .spares import Spares
 from .tally import Tally
@@ -115,13 +116,35 @@ class TileRun:
         return frozen(pixels[region.within(held)])
 
     def _stream(self, wire: Wire, batches: Sequence[Patches]) -> Iterator[Any]:
-        """Run the whole chain of per-patch nodes on one batch before starting the next."""
-        for batch in batches:
-            if batch is not self._batch:
-                self._batch, self._batch_values = batch, {}
+        """Run the whole chain of per-patch nodes on one batch before starting the next.
+
+        A worker that has run out of tiles takes the batch after this one.
+        """
+        helper = None
+        for number, batch in enumerate(batches, 1):
             with self.tally.timing(None):
+                helped = helper.result() if helper and not helper.cancel() else None
+                if batch is not self._batch:
+                    self._batch, self._batch_values = batch, {}
+                if helped:
+                    self._take_over(helped)
+                helper = None
+                if 1 < number < len(batches):  # by then the first has read the pictures
+                    helper = offer(partial(self._apart, wire, batches[number]))
                 value = self._for_batch(wire, batch)
             yield value
+
+    def _apart(self, wire: Wire, batch: Patches) -> "TileRun":
+        """Compute a batch on another thread, from this run's pictures."""
+        run = TileRun(self.sweep, self.tile, Tally())
+        run._regions, run._held = self._regions, self._held.copy()
+        run._for_batch(wire, batch)
+        return run
+
+    def _take_over(self, helper: "TileRun") -> None:
+        self._batch_values |= helper._batch_values
+        for node, count in helper.tally.counts.items():
+            self.tally.counts[node].seconds += count.seconds
 
     def _for_batch(self, wire: Wire, batch: Patches) -> Any:
         if (spare := self.sweep.spares.take(wire, batch)) is not None:

@@ -43,25 +43,26 @@ def _placed(
 
 @kernel
 def _gather(values: Floats, down: Complexes, across: Complexes, top: int, left: int) -> Complexes:
+    """A row of cells at a time, so that its sums down the columns stay in the processor's cache."""
     rows, columns = values.shape
-    real = np.zeros(((rows + top - 1) // CELL + 2, columns), np.float32)
-    imag = np.zeros_like(real)
-    for y in range(rows):
-        above, past = divmod(y + top, CELL)
-        for i, share in ((above, CELL - past), (above + 1, past)):
-            cosine, sine = down[y].real * np.float32(share), down[y].imag * np.float32(share)
+    shape = (rows + top - 1) // CELL + 2, (columns + left - 1) // CELL + 2
+    cells = np.zeros(shape, np.complex64)
+    real, imag = np.empty(columns, np.float32), np.empty(columns, np.float32)
+    near, far = _tents(across, left, CELL**4)
+    for i in range(len(cells)):
+        real[:], imag[:] = 0, 0
+        for y in range(max((i - 1) * CELL - top + 1, 0), min((i + 1) * CELL - top, rows)):
+            weight = down[y] * np.float32(CELL - abs(y + top - i * CELL))
             for x in range(columns):
-                real[i, x] += cosine * values[y, x]
-                imag[i, x] += sine * values[y, x]
-    cells = np.zeros((len(real), (columns + left - 1) // CELL + 2), np.complex64)
-    for x in range(columns):
-        j, past = divmod(x + left, CELL)
-        near = np.complex64(across[x] * (CELL - past) / CELL**4)
-        far = np.complex64(across[x] * past / CELL**4)
-        for i in range(len(cells)):
-            value = np.complex64(complex(real[i, x], imag[i, x]))
-            cells[i, j] += value * near
-            cells[i, j + 1] += value * far
+                real[x] += weight.real * values[y, x]
+                imag[x] += weight.imag * values[y, x]
+        for j in range(shape[1] - 1):
+            here = there = np.complex64(0)
+            for x in range(max(j * CELL - left, 0), min((j + 1) * CELL - left, columns)):
+                value = np.complex64(complex(real[x], imag[x]))
+                here, there = here + value * near[x], there + value * far[x]
+            cells[i, j] += here
+            cells[i, j + 1] += there
     return np.conj(cells)
 
 
@@ -70,18 +71,24 @@ def _scatter(
     layer: Floats, cells: Complexes, down: Complexes, across: Complexes, top: int, left: int
 ) -> None:
     rows, columns = layer.shape
-    real = np.empty((len(cells), columns), np.float32)
-    imag = np.empty_like(real)
-    for x in range(columns):
-        j, past = divmod(x + left, CELL)
-        near = np.complex64(across[x] * (CELL - past) / CELL**2)
-        far = np.complex64(across[x] * past / CELL**2)
-        for i in range(len(cells)):
-            value = cells[i, j] * near + cells[i, j + 1] * far
-            real[i, x], imag[i, x] = value.real, value.imag
-    for y in range(rows):
-        above, past = divmod(y + top, CELL)
-        for i, share in ((above, CELL - past), (above + 1, past)):
-            cosine, sine = down[y].real * np.float32(share), down[y].imag * np.float32(share)
+    real, imag = np.empty(columns, np.float32), np.empty(columns, np.float32)
+    near, far = _tents(across, left, CELL**2)
+    for i in range(len(cells)):
+        for x in range(columns):
+            j = np.uint64((x + left) // CELL)
+            value = cells[i, j] * near[x] + cells[i, j + np.uint64(1)] * far[x]
+            real[x], imag[x] = value.real, value.imag
+        for y in range(max((i - 1) * CELL - top + 1, 0), min((i + 1) * CELL - top, rows)):
+            weight = down[y] * np.float32(CELL - abs(y + top - i * CELL))
             for x in range(columns):
-                layer[y, x] += cosine * real[i, x] - sine * imag[i, x]
+                layer[y, x] += weight.real * real[x] - weight.imag * imag[x]
+
+
+@kernel
+def _tents(across: Complexes, left: int, divisor: int) -> tuple[Complexes, Complexes]:
+    """The carrier under the tents of the cell before each column, and of the one after it."""
+    near, far = np.empty_like(across), np.empty_like(across)
+    for x in range(len(across)):
+        past = (x + left) % CELL
+        near[x], far[x] = across[x] * ((CELL - past) / divisor), across[x] * (past / divisor)
+    return near, far

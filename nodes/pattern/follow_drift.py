@@ -44,8 +44,11 @@ def drifting_layer(plane: Plane, drifting: Drifting) -> Floats:
     if response := drifting.response:
         by_tone = np.interp(plane.tone(response.scale), response.tones, response.gains)
         gain = gain * by_tone.astype(np.float32)
-    detail = gain * plane.detail(detail_scale(drifting.waves))
-    covered = cover(gain**2, plane.origin)
+    even = plane.known is None and not response  # the gain is 1 throughout
+    detail = plane.detail(detail_scale(drifting.waves))
+    if not even:
+        detail *= gain
+    covered = cover(gain if even else gain**2, plane.origin)
     to_phasor = 2 / np.maximum(covered, LEAST_COVER)
     layer = np.zeros_like(detail)
     for wave in drifting.waves:
@@ -53,7 +56,7 @@ def drifting_layer(plane: Plane, drifting: Drifting) -> Floats:
         share = 1 / overlap(wave, drifting.waves, WINDOW_IN_REACHES * reach(wave))
         phasors = pooled(cells, covered, wave, ends=drifting.floor > 0)
         add_wave(layer, plane.origin, wave.frequency, share * phasors)
-    return gain * layer
+    return layer if even else gain * layer
 
 
 def _margin(channel: Channel) -> int:

@@ -97,7 +97,8 @@ class Plane:
 
     def detail(self, scale: float) -> Floats:
         """What the blur takes away; zero in the gaps."""
-        return self.masked(self.pixels - self.tone(scale))
+        tone = self.tone(scale)
+        return self.masked(np.subtract(self.pixels, tone, out=tone))
 
 
 def take_off(

@@ -1,6 +1,7 @@
 """What keeps a second worker busy: passes that overlap, `Scan.each`, and samples computed once."""
 
 import threading
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -153,3 +154,36 @@ def test_the_patches_that_touch_a_region(size, stride, edges):
     frame, region = Frame(max(edges), 1, 1), Region(start, 0, stop, 1)
     tops = [top for top in grid.starts(frame.rows) if start - size < top < stop]
     assert grid.touching(region, frame).corners.tolist() == [[top, -(size // 2)] for top in tops]
+
+
+@dataclass(frozen=True, eq=False)
+class Marked(PerPatch):
+    thread: int
+
+
+def test_an_idle_worker_takes_batches_and_they_still_come_in_order(chain):
+    helped, owners, seen = threading.Event(), [], []
+
+    @node("test.marked", grid=lambda: Grid(256, 16))
+    def marked(image: Image, patches: Patches) -> Marked:
+        if threading.get_ident() != owners[0]:
+            helped.set()
+        elif seen:
+            assert helped.wait(20)
+        return Marked(patches, threading.get_ident())
+
+    @node("test.read")
+    def read(values: Iterable[Marked], tile: Tile) -> Image:
+        owners.append(threading.get_ident())
+        for value in values:
+            seen.append(value)
+        return np.zeros(tile.region.shape)
+
+    result = chain(
+        "marked: {type: test.marked, in: {image: source}}",
+        "last: {type: test.read, in: {values: marked}}",
+    ).run(np.zeros((80, 128)), tile=0, workers=2)
+    corners = [corner for value in seen for corner in value.patches.corners.tolist()]
+    assert corners == [[y - 128, x - 128] for y in range(0, 80, 16) for x in range(0, 128, 16)]
+    assert len({value.thread for value in seen}) == 2
+    assert result.nodes["marked"]["computed"] == 1
