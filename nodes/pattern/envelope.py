@@ -1,94 +1,111 @@
 """A wave's envelope: its local phasor, on a coarse grid of cells that is anchored in the frame."""
 
+import cmath
+import math
+
 import numpy as np
 
 from ..kernels.arrays import Complexes, Floats
 from ..kernels.compiled import kernel
+from ..kernels.vectors import LANES, filled, load, store, total
 from .model import Frequency, Point
-from .plane import unit_wave
 
-CELL = 8  # pixels from one cell to the next; each is a tent that reaches to its neighbours
+# Pixels from one cell to the next. Each is a tent that reaches to its neighbours, one vector wide.
+CELL = LANES // 2
 
 
 def envelope(values: Floats, origin: Point, frequency: Frequency) -> Complexes:
     """The mean of values / carrier under each cell: half of the phasor of a real wave."""
-    return _gather(values, *_placed(frequency, origin, values.shape))
+    return _gather(np.ascontiguousarray(values), origin, frequency)
 
 
 def cover(weights: Floats, origin: Point) -> Floats:
     """The mean weight under each cell. Pixels beyond the border weigh nothing."""
-    return envelope(weights, origin, (0, 0)).real.copy()
+    return envelope(weights, origin, (0.0, 0.0)).real.copy()
+
+
+def even_cover(origin: Point, shape: tuple[int, ...]) -> Floats:
+    """The `cover` of weights that are all 1."""
+    down, across = (
+        cover(np.ones((1, length), np.float32), (0, start))[0] * CELL
+        for start, length in zip(origin, shape, strict=True)
+    )
+    return np.outer(down, across)
 
 
 def add_wave(layer: Floats, origin: Point, frequency: Frequency, phasors: Complexes) -> None:
     """Add the real wave that has these phasors at the cells, in place."""
-    _scatter(layer, phasors, *_placed(frequency, origin, layer.shape))
+    _scatter(layer, phasors, origin, frequency)
 
 
 def on_pixels(cells: Floats, origin: Point, shape: tuple[int, ...]) -> Floats:
     """Values at the cells, interpolated."""
     pixels = np.zeros(shape, np.float32)
-    add_wave(pixels, origin, (0, 0), cells.astype(np.complex64))
+    add_wave(pixels, origin, (0.0, 0.0), cells.astype(np.complex64))
     return pixels
 
 
-def _placed(
-    frequency: Frequency, origin: Point, shape: tuple[int, ...]
-) -> tuple[Complexes, Complexes, int, int]:
-    """The carrier down and across, and how far the first pixel lies past a cell."""
-    down = unit_wave(frequency[0], origin[0], shape[0])
-    across = unit_wave(frequency[1], origin[1], shape[1])
-    return down, across, origin[0] % CELL, origin[1] % CELL
-
-
 @kernel
-def _gather(values: Floats, down: Complexes, across: Complexes, top: int, left: int) -> Complexes:
-    """A row of cells at a time, so that its sums down the columns stay in the processor's cache."""
+def _gather(values: Floats, origin: Point, frequency: Frequency) -> Complexes:
+    """A row of cells at a time: sums down the columns, and then one vector of those to a cell."""
     rows, columns = values.shape
-    shape = (rows + top - 1) // CELL + 2, (columns + left - 1) // CELL + 2
-    cells = np.zeros(shape, np.complex64)
-    real, imag = np.empty(columns, np.float32), np.empty(columns, np.float32)
-    near, far = _tents(across, left, CELL**4)
-    for i in range(len(cells)):
-        real[:], imag[:] = 0, 0
-        for y in range(max((i - 1) * CELL - top + 1, 0), min((i + 1) * CELL - top, rows)):
-            weight = down[y] * np.float32(CELL - abs(y + top - i * CELL))
-            for x in range(columns):
-                real[x] += weight.real * values[y, x]
-                imag[x] += weight.imag * values[y, x]
-        for j in range(shape[1] - 1):
-            here = there = np.complex64(0)
-            for x in range(max(j * CELL - left, 0), min((j + 1) * CELL - left, columns)):
-                value = np.complex64(complex(real[x], imag[x]))
-                here, there = here + value * near[x], there + value * far[x]
-            cells[i, j] += here
-            cells[i, j + 1] += there
-    return np.conj(cells)
+    top, first = origin[0] % CELL, origin[1] % CELL + CELL
+    down, at_rows = _carrier(frequency[0], origin[0], rows)
+    across, at_columns = _carrier(frequency[1], origin[1], columns)
+    along_real, along_imag = load(across, (0, 0)), load(across, (1, 0))
+    cells = np.empty((len(at_rows), len(at_columns)), np.complex64)
+    line = np.zeros((2, CELL * len(at_columns) + LANES), np.float32)
+    for i in range(len(at_rows)):
+        start = (i - 1) * CELL - top
+        for x in range(0, columns, LANES):
+            real = imag = filled(0)
+            for y in range(max(start + 1, 0), min(start + LANES, rows)):
+                pixels = load(values, (y, x))
+                real, imag = real + pixels * down[0, y - start], imag + pixels * down[1, y - start]
+            store(line, (0, first + x), real)
+            store(line, (1, first + x), imag)
+        for j in range(len(at_columns)):
+            real, imag = load(line, (0, j * CELL)), load(line, (1, j * CELL))
+            cells[i, j] = complex(
+                total(real * along_real - imag * along_imag),
+                total(real * along_imag + imag * along_real),
+            )
+            cells[i, j] = np.conj(cells[i, j] * at_rows[i] * at_columns[j]) / np.float32(CELL**2)
+    return cells
 
 
 @kernel
-def _scatter(
-    layer: Floats, cells: Complexes, down: Complexes, across: Complexes, top: int, left: int
-) -> None:
+def _scatter(layer: Floats, cells: Complexes, origin: Point, frequency: Frequency) -> None:
     rows, columns = layer.shape
-    real, imag = np.empty(columns, np.float32), np.empty(columns, np.float32)
-    near, far = _tents(across, left, CELL**2)
-    for i in range(len(cells)):
-        for x in range(columns):
-            j = np.uint64((x + left) // CELL)
-            value = cells[i, j] * near[x] + cells[i, j + np.uint64(1)] * far[x]
-            real[x], imag[x] = value.real, value.imag
-        for y in range(max((i - 1) * CELL - top + 1, 0), min((i + 1) * CELL - top, rows)):
-            weight = down[y] * np.float32(CELL - abs(y + top - i * CELL))
-            for x in range(columns):
-                layer[y, x] += weight.real * real[x] - weight.imag * imag[x]
+    top, first = origin[0] % CELL, origin[1] % CELL + CELL
+    down, at_rows = _carrier(frequency[0], origin[0], rows)
+    across, at_columns = _carrier(frequency[1], origin[1], columns)
+    along_real, along_imag = load(across, (0, 0)), load(across, (1, 0))
+    line = np.empty((2, CELL * len(at_columns) + LANES), np.float32)
+    for i in range(len(at_rows)):
+        line[:] = 0
+        for j in range(len(at_columns)):
+            phasor = cells[i, j] * at_rows[i] * at_columns[j]
+            real = along_real * phasor.real - along_imag * phasor.imag
+            imag = along_imag * phasor.real + along_real * phasor.imag
+            store(line, (0, j * CELL), load(line, (0, j * CELL)) + real)
+            store(line, (1, j * CELL), load(line, (1, j * CELL)) + imag)
+        start = (i - 1) * CELL - top
+        for x in range(0, columns, LANES):
+            real, imag = load(line, (0, first + x)), load(line, (1, first + x))
+            for y in range(max(start + 1, 0), min(start + LANES, rows)):
+                wave = real * down[0, y - start] - imag * down[1, y - start]
+                store(layer, (y, x), load(layer, (y, x)) + wave)
 
 
 @kernel
-def _tents(across: Complexes, left: int, divisor: int) -> tuple[Complexes, Complexes]:
-    """The carrier under the tents of the cell before each column, and of the one after it."""
-    near, far = np.empty_like(across), np.empty_like(across)
-    for x in range(len(across)):
-        past = (x + left) % CELL
-        near[x], far[x] = across[x] * ((CELL - past) / divisor), across[x] * (past / divisor)
-    return near, far
+def _carrier(frequency: float, start: int, length: int) -> tuple[Floats, Complexes]:
+    """Along one axis: its real and imaginary parts under a tent, and its value at each cell."""
+    tent = np.empty((2, LANES), np.float32)
+    for lane in range(LANES):
+        under = (1 - abs(lane - CELL) / CELL) * cmath.exp(2j * math.pi * frequency * (lane - CELL))
+        tent[0, lane], tent[1, lane] = under.real, under.imag
+    at_cells = np.empty((start % CELL + length - 1) // CELL + 2, np.complex64)
+    for cell in range(len(at_cells)):
+        at_cells[cell] = cmath.exp(2j * math.pi * frequency * CELL * (start // CELL + cell))
+    return tent, at_cells

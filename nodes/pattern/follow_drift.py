@@ -3,8 +3,8 @@ import numpy as np
 from ctflow import Image, Tile, node
 
 from ..kernels.arrays import Complexes, Floats
-from .envelope import CELL, add_wave, cover, envelope
-from .model import Channel, Drifting, Pattern, Wave, detail_scale, overlap
+from .envelope import CELL, add_wave, cover, envelope, even_cover
+from .model import Channel, Drifting, Pattern, Response, Wave, detail_scale, overlap
 from .plane import TINY, Plane, radius, spread, take_off
 
 LEAST_REACH, MOST_REACH = 12, 32  # pixels over which a wave's strength and phase are taken to hold
@@ -40,15 +40,12 @@ def _weighted_mean(cells: Complexes, weights: Floats, scale: float) -> Complexes
 
 
 def drifting_layer(plane: Plane, drifting: Drifting) -> Floats:
-    gain = plane.weights
-    if response := drifting.response:
-        by_tone = np.interp(plane.tone(response.scale), response.tones, response.gains)
-        gain = gain * by_tone.astype(np.float32)
-    even = plane.known is None and not response  # the gain is 1 throughout
-    detail = plane.detail(detail_scale(drifting.waves))
-    if not even:
+    gain, detail = _gain(plane, drifting.response), plane.detail(detail_scale(drifting.waves))
+    if gain is None:
+        covered = even_cover(plane.origin, plane.shape)
+    else:
+        covered = cover(gain**2, plane.origin)
         detail *= gain
-    covered = cover(gain if even else gain**2, plane.origin)
     to_phasor = 2 / np.maximum(covered, LEAST_COVER)
     layer = np.zeros_like(detail)
     for wave in drifting.waves:
@@ -56,7 +53,15 @@ def drifting_layer(plane: Plane, drifting: Drifting) -> Floats:
         share = 1 / overlap(wave, drifting.waves, WINDOW_IN_REACHES * reach(wave))
         phasors = pooled(cells, covered, wave, ends=drifting.floor > 0)
         add_wave(layer, plane.origin, wave.frequency, share * phasors)
-    return layer if even else gain * layer
+    return layer if gain is None else gain * layer
+
+
+def _gain(plane: Plane, response: Response | None) -> Floats | None:
+    """How strongly the waves show at each pixel; None if that is 1 throughout."""
+    if not response:
+        return plane.known
+    by_tone = np.interp(plane.tone(response.scale), response.tones, response.gains)
+    return plane.masked(by_tone.astype(np.float32))
 
 
 def _margin(channel: Channel) -> int:

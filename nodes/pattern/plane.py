@@ -114,7 +114,9 @@ def take_off(
     cleaned, grey_level = image.copy(), np.float32(tile.frame.grey_level)
     for channel, part in enumerate(parts):
         if part:
-            cleaned[..., channel] -= layer(Plane.of(image, valid, tile, channel), part) * grey_level
+            taken = layer(Plane.of(image, valid, tile, channel), part)[tile.inner]
+            cleaned[*tile.inner, channel] -= taken * grey_level
+            del taken
     return cleaned
 
 
