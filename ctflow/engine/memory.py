@@ -15,8 +15,8 @@ from ..model.geometry import Frame
 
 log = logging.getLogger("ctflow")
 
-_LARGEST_REUSED = 31 * 2**20
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_THREAD_HEAP = 64 * 2**20  # bytes; glibc chains such heaps for a thread that needs more
+_M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD = -1, -2, -3
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -49,13 +49,15 @@ def return_freed_memory() -> None:
 def keep_freed_memory() -> None:
     """Have the allocator reuse tiles' buffers, where fresh pages would cost a third of the time.
 
-    glibc keeps twice as much as the largest block that it has freed, for blocks of up to 32 MiB.
-    Dask's workers are started with that rule turned off, and are given the same limits outright.
+    The thresholds are those that glibc works up to by itself. Without the padding it would still
+    unmap a worker's second heap after each tile. A user's own settings stand, but not the one that
+    Dask starts its workers with.
     """
-    bytes(_LARGEST_REUSED)
-    if "MALLOC_TRIM_THRESHOLD_" in os.environ and "distributed" in sys.modules:
-        _call_glibc("mallopt", _M_MMAP_THRESHOLD, _LARGEST_REUSED)
-        _call_glibc("mallopt", _M_TRIM_THRESHOLD, 2 * _LARGEST_REUSED)
+    chosen = any(name.startswith("MALLOC_") and name.endswith("_") for name in os.environ)
+    if "distributed" in sys.modules or not chosen:
+        _call_glibc("mallopt", _M_MMAP_THRESHOLD, _THREAD_HEAP // 2)
+        _call_glibc("mallopt", _M_TRIM_THRESHOLD, _THREAD_HEAP)
+        _call_glibc("mallopt", _M_TOP_PAD, _THREAD_HEAP)
 
 
 def _call_glibc(name: str, *arguments: int) -> None:
