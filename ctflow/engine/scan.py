@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,6 +22,8 @@ Item = TypeVar("Item")
 Part = TypeVar("Part")
 
 CALL_PIXELS = 10_000  # a call to a node costs about as much as this many pixels
+GROUP_PIXELS = 512**2  # of the small crops that make one job
+GROUPS_A_WORKER = 3  # at least, so that the workers finish together
 
 
 class FrameScan(Scan[Any]):
@@ -42,8 +45,13 @@ class FrameScan(Scan[Any]):
     ) -> Iterator[Part]:
         inside = [region & self.frame.region for region in regions]
         wires, apply = self._applied(function, others)
-        job = partial(on_tile, self._passes.sweep(wires), apply)
-        return self._passes.here([partial(job, Tile(self.frame, crop, crop)) for crop in inside])
+        sweep = self._passes.sweep(wires)
+
+        def job(group: Sequence[Region], tally: Tally) -> list[Part]:
+            return [on_tile(sweep, apply, Tile(self.frame, crop, crop), tally) for crop in group]
+
+        groups = _in_groups(inside, self._passes.resources.executor.workers)
+        return chain.from_iterable(self._passes.here([partial(job, group) for group in groups]))
 
     def each(self, function: Callable[[Item], Part], items: Iterable[Item]) -> Iterator[Part]:
         def job(item: Item, tally: Tally) -> Part:
@@ -104,6 +112,13 @@ class FrameScan(Scan[Any]):
     def _expect(self, kind: Kind, rule: str) -> None:
         if self._port.kind is not kind:
             raise TypeError(f"{rule}, and this is a Scan[{self._port}]")
+
+
+def _in_groups(crops: Sequence[Region], workers: int) -> list[Sequence[Region]]:
+    """To hand a small crop to a worker takes longer than to read it."""
+    largest = max([1, *(crop.area for crop in crops)])
+    size = max(1, min(GROUP_PIXELS // largest, len(crops) // (GROUPS_A_WORKER * workers)))
+    return [crops[first : first + size] for first in range(0, len(crops), size)]
 
 
 def _by_tile(patches: Patches, tiles: Sequence[Region]) -> dict[Region, Patches]:
