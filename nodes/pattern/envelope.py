@@ -1,9 +1,14 @@
-"""A wave's envelope: its local phasor, on a coarse grid of cells that is anchored in the frame."""
+"""A wave's envelope: its local phasor, on a coarse grid of cells that is anchored in the frame.
+
+Where a function takes a plane, it also takes a stack of planes with one origin.
+"""
 
 import cmath
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..kernels.arrays import Complexes, Floats
 from ..kernels.compiled import kernel
@@ -16,7 +21,8 @@ CELL = LANES // 2
 
 def envelope(values: Floats, origin: Point, frequency: Frequency) -> Complexes:
     """The mean of values / carrier under each cell: half of the phasor of a real wave."""
-    return _gather(np.ascontiguousarray(values), origin, frequency)
+    cells = _gather(_stacked(np.ascontiguousarray(values)), origin, frequency)
+    return cells if values.ndim == 3 else cells[0]
 
 
 def cover(weights: Floats, origin: Point) -> Floats:
@@ -35,7 +41,7 @@ def even_cover(origin: Point, shape: tuple[int, ...]) -> Floats:
 
 def add_wave(layer: Floats, origin: Point, frequency: Frequency, phasors: Complexes) -> None:
     """Add the real wave that has these phasors at the cells, in place."""
-    _scatter(layer, phasors, origin, frequency)
+    _scatter(_stacked(layer), _stacked(np.ascontiguousarray(phasors)), origin, frequency)
 
 
 def on_pixels(cells: Floats, origin: Point, shape: tuple[int, ...]) -> Floats:
@@ -45,47 +51,51 @@ def on_pixels(cells: Floats, origin: Point, shape: tuple[int, ...]) -> Floats:
     return pixels
 
 
+def _stacked(planes: NDArray[Any]) -> NDArray[Any]:
+    return planes if planes.ndim == 3 else planes[None]
+
+
 @kernel
 def _gather(values: Floats, origin: Point, frequency: Frequency) -> Complexes:
     """A row of cells at a time: sums down the columns, and then one vector of those to a cell."""
-    rows, columns = values.shape
+    count, rows, columns = values.shape
     top, first = origin[0] % CELL, origin[1] % CELL + CELL
     down, at_rows = _carrier(frequency[0], origin[0], rows)
     across, at_columns = _carrier(frequency[1], origin[1], columns)
     along_real, along_imag = load(across, (0, 0)), load(across, (1, 0))
-    cells = np.empty((len(at_rows), len(at_columns)), np.complex64)
+    cells = np.empty((count, len(at_rows), len(at_columns)), np.complex64)
     line = np.zeros((2, CELL * len(at_columns) + LANES), np.float32)
-    for i in range(len(at_rows)):
+    for n, i in np.ndindex(count, len(at_rows)):
         start = (i - 1) * CELL - top
         for x in range(0, columns, LANES):
             real = imag = filled(0)
             for y in range(max(start + 1, 0), min(start + LANES, rows)):
-                pixels = load(values, (y, x))
+                pixels = load(values, (n, y, x))
                 real, imag = real + pixels * down[0, y - start], imag + pixels * down[1, y - start]
             store(line, (0, first + x), real)
             store(line, (1, first + x), imag)
         for j in range(len(at_columns)):
             real, imag = load(line, (0, j * CELL)), load(line, (1, j * CELL))
-            cells[i, j] = complex(
+            summed = complex(
                 total(real * along_real - imag * along_imag),
                 total(real * along_imag + imag * along_real),
             )
-            cells[i, j] = np.conj(cells[i, j] * at_rows[i] * at_columns[j]) / np.float32(CELL**2)
+            cells[n, i, j] = np.conj(summed * at_rows[i] * at_columns[j]) / np.float32(CELL**2)
     return cells
 
 
 @kernel
 def _scatter(layer: Floats, cells: Complexes, origin: Point, frequency: Frequency) -> None:
-    rows, columns = layer.shape
+    count, rows, columns = layer.shape
     top, first = origin[0] % CELL, origin[1] % CELL + CELL
     down, at_rows = _carrier(frequency[0], origin[0], rows)
     across, at_columns = _carrier(frequency[1], origin[1], columns)
     along_real, along_imag = load(across, (0, 0)), load(across, (1, 0))
     line = np.empty((2, CELL * len(at_columns) + LANES), np.float32)
-    for i in range(len(at_rows)):
+    for n, i in np.ndindex(count, len(at_rows)):
         line[:] = 0
         for j in range(len(at_columns)):
-            phasor = cells[i, j] * at_rows[i] * at_columns[j]
+            phasor = cells[n, i, j] * at_rows[i] * at_columns[j]
             real = along_real * phasor.real - along_imag * phasor.imag
             imag = along_imag * phasor.real + along_real * phasor.imag
             store(line, (0, j * CELL), load(line, (0, j * CELL)) + real)
@@ -95,7 +105,7 @@ def _scatter(layer: Floats, cells: Complexes, origin: Point, frequency: Frequenc
             real, imag = load(line, (0, first + x)), load(line, (1, first + x))
             for y in range(max(start + 1, 0), min(start + LANES, rows)):
                 wave = real * down[0, y - start] - imag * down[1, y - start]
-                store(layer, (y, x), load(layer, (y, x)) + wave)
+                store(layer, (n, y, x), load(layer, (n, y, x)) + wave)
 
 
 @kernel

@@ -1,10 +1,13 @@
+from collections.abc import Sequence
+from itertools import groupby
+
 import numpy as np
 
 from ctflow import Image, Tile, node
 
 from ..kernels.arrays import Complexes, Floats
 from .envelope import CELL, add_wave, cover, envelope, even_cover
-from .model import Channel, Drifting, Pattern, Response, Wave, detail_scale, overlap
+from .model import Channel, Drifting, Pattern, Response, Wave, detail_scale, overlaps
 from .plane import TINY, Plane, radius, spread, take_off
 
 LEAST_REACH, MOST_REACH = 12, 32  # pixels over which a wave's strength and phase are taken to hold
@@ -21,16 +24,17 @@ def reach(wave: Wave) -> float:
     return min(max(LEAST_REACH, REACH_IN_PERIODS * wave.period), MOST_REACH)
 
 
-def pooled(cells: Complexes, covered: Floats, wave: Wave, *, ends: bool) -> Complexes:
-    """Smooth the phasors, trusting each as far as the picture is quiet around it.
+def pooled(cells: Complexes, covered: Floats, waves: Sequence[Wave], *, ends: bool) -> Complexes:
+    """Smooth the phasors of waves of one reach, trusting each as far as the picture is quiet.
 
-    If the wave `ends` somewhere, a first guess at it keeps the bare side from seeming the quieter.
+    If a wave `ends` somewhere, a first guess at it keeps the bare side from seeming the quieter.
     """
-    phasors, scale = np.zeros_like(cells), reach(wave) / CELL
+    phasors, scale = np.zeros_like(cells), reach(waves[0]) / CELL
+    noise = np.array([wave.noise for wave in waves], np.float32)[:, None, None]
     guess = _weighted_mean(cells, covered, GUESS_SCALE) if ends else phasors
     for _ in range(ROUNDS):
         power = spread(covered * np.abs(cells - guess) ** 2, POWER_SCALE)
-        weights = covered**2 / (power / wave.noise + QUIETEST)
+        weights = covered**2 / (power / noise + QUIETEST)
         guess = phasors = phasors + _weighted_mean(cells - phasors, weights, scale)
     return phasors
 
@@ -48,11 +52,13 @@ def drifting_layer(plane: Plane, drifting: Drifting) -> Floats:
         detail *= gain
     to_phasor = 2 / np.maximum(covered, LEAST_COVER)
     layer = np.zeros_like(detail)
-    for wave in drifting.waves:
-        cells = envelope(detail, plane.origin, wave.frequency) * to_phasor
-        share = 1 / overlap(wave, drifting.waves, WINDOW_IN_REACHES * reach(wave))
-        phasors = pooled(cells, covered, wave, ends=drifting.floor > 0)
-        add_wave(layer, plane.origin, wave.frequency, share * phasors)
+    for pixels, group in groupby(sorted(drifting.waves, key=reach), reach):
+        waves = list(group)
+        cells = np.array([envelope(detail, plane.origin, wave.frequency) for wave in waves])
+        phasors = pooled(cells * to_phasor, covered, waves, ends=drifting.floor > 0)
+        phasors *= 1 / overlaps(waves, drifting.waves, WINDOW_IN_REACHES * pixels)[:, None, None]
+        for wave, its_phasors in zip(waves, phasors, strict=True):
+            add_wave(layer, plane.origin, wave.frequency, its_phasors)
     return layer if gain is None else gain * layer
 
 

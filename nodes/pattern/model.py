@@ -138,8 +138,9 @@ def detail_scale(waves: Iterable[Wave]) -> float:
     return 0.5 * max(wave.period for wave in waves)
 
 
-def overlap(wave: Wave, others: Iterable[Wave], scale: float) -> float:
-    """How often a Gaussian window counts a wave: once, plus close neighbours and mirror images."""
-    frequencies = np.array([other.frequency for other in others])
-    apart = (np.vstack([frequencies, -frequencies]) - wave.frequency + 0.5) % 1 - 0.5
-    return float(np.exp(-2 * (np.pi * scale) ** 2 * (apart**2).sum(axis=1)).sum())
+def overlaps(waves: Iterable[Wave], others: Iterable[Wave], scale: float) -> Floats:
+    """How often a Gaussian window counts each: once, plus close neighbours and mirror images."""
+    own, near = (np.array([wave.frequency for wave in group]) for group in (waves, others))
+    apart = (np.vstack([near, -near]) - own[:, None] + 0.5) % 1 - 0.5
+    counts = np.exp(-2 * (np.pi * scale) ** 2 * (apart**2).sum(axis=2))
+    return np.asarray(counts.sum(axis=1), np.float32)

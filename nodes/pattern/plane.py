@@ -32,7 +32,15 @@ def _taps(scale: float) -> Floats:
 
 
 def spread(values: NDArray[Any], scale: float) -> NDArray[Any]:
-    """The Gaussian sum of a float32 or complex64 array, with nothing beyond its border."""
+    """The Gaussian sum of a float32 or complex64 plane, with nothing beyond its border.
+
+    A stack of small planes goes in one call, since each call is a turn at Python's lock.
+    """
+    if values.ndim == 3:
+        count, rows, columns = values.shape
+        apart = np.zeros((count, rows + radius(scale), columns), values.dtype)
+        apart[:, :rows] = values
+        return spread(apart.reshape(-1, columns), scale).reshape(apart.shape)[:, :rows]
     parts = np.ascontiguousarray(values).view(np.float32).reshape(*values.shape, -1)
     summed = cv2.sepFilter2D(parts, -1, _taps(scale), _taps(scale), borderType=cv2.BORDER_CONSTANT)
     return summed.view(values.dtype).reshape(values.shape)
@@ -54,7 +62,7 @@ def _border_gain(length: int, scale: float) -> Floats:
 @dataclass(frozen=True, eq=False)
 class Plane:
     pixels: Floats
-    """In grey levels."""
+    """In grey levels: (rows, columns), or a stack of patches that are worked on alike."""
     origin: Point
     """The place of the first pixel in the frame."""
     known: Floats | None = None
@@ -65,6 +73,13 @@ class Plane:
         pixels = image[..., channel] / np.float32(tile.frame.grey_level)
         known = None if valid is None or valid.min() else valid[..., 0].astype(np.float32)
         return cls(pixels, tile.region[:2], known)
+
+    @classmethod
+    def stack(cls, patches: Sequence["Plane"]) -> "Plane":
+        """Each patch counts its places from its own first pixel."""
+        whole = all(patch.known is None for patch in patches)
+        known = None if whole else np.array([patch.weights for patch in patches])
+        return cls(np.array([patch.pixels for patch in patches]), (0, 0), known)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -85,11 +100,11 @@ class Plane:
         if self.known is not None:
             return spread(values * self.known, scale) / (spread(self.known, scale) + TINY)
         summed, reach = spread(values, scale), radius(scale)
-        for lines in (summed, summed.T):
-            gain = _border_gain(len(lines), scale)[:, None]
-            far_end = max(reach, len(lines) - reach)
-            lines[:reach] *= gain[:reach]
-            lines[far_end:] *= gain[far_end:]
+        for lines in (summed.swapaxes(-1, -2), summed):
+            gain = _border_gain(lines.shape[-1], scale)
+            far_end = max(reach, len(gain) - reach)
+            lines[..., :reach] *= gain[:reach]
+            lines[..., far_end:] *= gain[far_end:]
         return summed
 
     def tone(self, scale: float) -> Floats:
@@ -114,9 +129,8 @@ def take_off(
     cleaned, grey_level = image.copy(), np.float32(tile.frame.grey_level)
     for channel, part in enumerate(parts):
         if part:
-            taken = layer(Plane.of(image, valid, tile, channel), part)[tile.inner]
-            cleaned[*tile.inner, channel] -= taken * grey_level
-            del taken
+            core = cleaned[*tile.inner, channel]
+            core -= layer(Plane.of(image, valid, tile, channel), part)[tile.inner] * grey_level
     return cleaned
 
 

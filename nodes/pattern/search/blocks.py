@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...kernels.arrays import Complexes, Flags, Floats
 from ..envelope import CELL, cover
-from ..model import Wave, overlap
+from ..model import Wave, overlaps
 from ..plane import TINY, detail_gain, unit_wave
 from .sample import USUAL_SIZE, Sample, levelled
 
@@ -58,7 +58,7 @@ class Blocks:
         span, extent = 1 / self.patch_size, np.ptp(self.places, axis=0) + self.patch_size
         trials = [np.arange(-span / 2, span / 2, SEARCH_STEP / length) for length in extent]
         down, across = (
-            np.exp(-2j * np.pi * np.outer(trial, places)).astype(np.complex64)
+            _turned(np.outer(trial, -2 * np.pi * places).astype(np.float32))
             for trial, places in zip(trials, self.places.T, strict=True)
         )
         scores = np.abs(down * (np.sqrt(self.weights) * self.phasors).astype(down.dtype) @ across.T)
@@ -78,21 +78,29 @@ class Blocks:
         return PlaneWave(shift, complex(phasor * np.exp(-2j * np.pi * centre @ shift)))
 
 
+def _turned(angles: Floats) -> Complexes:
+    """exp(i × angles). NumPy vectorises its float32 sine and cosine, and no complex function."""
+    turned = np.empty(angles.shape, np.complex64)
+    turned.real, turned.imag = np.cos(angles), np.sin(angles)
+    return turned
+
+
 class Detail:
     """The sample less its blur, from which waves are read and then taken one by one."""
 
     def __init__(self, sample: Sample, waves: Sequence[Wave]) -> None:
         scale = DETAIL_SCALE * max(wave.period for wave in waves)
         self.size, self._corners, self._scale = sample.size, sample.corners, scale
-        self._pixels = np.array([levelled(patch).detail(scale) for patch in sample.patches])
+        stack = levelled(sample.stack)
+        self._pixels = np.ascontiguousarray(stack.detail(scale))
         self._side = USUAL_SIDE if self.size >= USUAL_SIZE else SMALL_SIDE
         self._count = (self.size // CELL - 1) // self._side  # blocks along a patch
         cells = 1 + np.arange(self._count * self._side)
         self._tents = np.maximum(1 - np.abs(np.arange(self.size) / CELL - cells[:, None]), 0) / CELL
-        covered = np.ones((len(self._pixels), len(cells), len(cells)), np.float32)
-        for shares, patch in zip(covered, sample.patches, strict=True):
-            if patch.known is not None:
-                shares[:] = cover(patch.known, (0, 0))[np.ix_(cells, cells)]
+        if stack.known is None:
+            covered = np.ones((len(self._pixels), len(cells), len(cells)), np.float32)
+        else:
+            covered = cover(stack.known, (0, 0))[:, cells[:, None], cells]
         self._covered = self._in_blocks(covered)
         centres = CELL * cells.reshape(-1, self._side).mean(axis=1)
         offsets = np.stack(np.meshgrid(centres, centres, indexing="ij"), axis=2).reshape(-1, 2)
@@ -143,7 +151,7 @@ class Detail:
         halfway = self._pixels.reshape(-1, self.size) @ across.T.copy().view(np.float32)
         cells = down @ halfway.view(np.complex64).reshape(len(self._pixels), self.size, -1)
         to_frame = 2 * np.exp(-2j * np.pi * self._corners @ wave.frequency)
-        to_frame /= overlap(wave, [wave], BLOCK_SCALE)
+        to_frame /= overlaps([wave], [wave], BLOCK_SCALE)
         return cells * to_frame.astype(np.complex64)[:, None, None]
 
     def _in_blocks(self, cells: NDArray[np.generic]) -> NDArray[Any]:

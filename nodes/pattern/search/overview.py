@@ -71,6 +71,8 @@ def _shrink(
     channels: range, step: int, image: Image, known: Flags, _: Tile
 ) -> tuple[Floats, Flags]:
     pixels = np.array([_halved(image[..., channel], step) for channel in channels])
+    if known.all():
+        return pixels, np.ones(pixels.shape[1:], bool)
     return pixels, _halved(known.astype(np.float32), step) > WHOLE
 
 

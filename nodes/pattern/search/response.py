@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ...kernels.arrays import Floats
 from ..envelope import add_wave, cover, envelope
 from ..model import Response, Wave, detail_scale
-from ..plane import TINY, spread
+from ..plane import TINY, Plane, spread
 from .sample import Sample
 
 LEVELS = 16
@@ -24,10 +24,10 @@ LEAST_RATIOS = 1.25, 1.4, 1.6, 1.8
 def fit_response(sample: Sample, wave: Wave) -> Response | None:
     """The gain by tone, against the wave's strength nearby. None if the tone hardly matters."""
     scale = max(detail_scale([wave]), 1)
-    known = np.array([patch.weights for patch in sample.few])
-    tones = np.array([patch.tone(scale) for patch in sample.few])
-    detail = known * (np.array([patch.pixels for patch in sample.few]) - tones)
-    seen = tones[known > 0]
+    stack = Plane.stack(sample.few)
+    tones = stack.tone(scale)
+    detail = stack.masked(stack.pixels - tones)
+    seen = tones if stack.known is None else tones[stack.known > 0]
     levels = np.linspace(seen.min(), seen.max() + 0.1, LEVELS, dtype=np.float32)
     level = np.rint((tones - levels[0]) / (levels[1] - levels[0])).clip(0, LEVELS - 1).astype(int)
 
@@ -36,8 +36,7 @@ def fit_response(sample: Sample, wave: Wave) -> Response | None:
 
     gains = np.ones(LEVELS, np.float32)
     for needed in LEAST_RATIOS:  # the envelope for these gains, then the gains for that envelope
-        pairs = zip(detail, gains[level] * known, strict=True)
-        model = known * np.array([_wave_under(*pair, wave) for pair in pairs])
+        model = stack.masked(_wave_under(detail, stack.masked(gains.take(level)), wave))
         match, power = by_level(model * detail), by_level(model**2)
         prior = PRIOR * power.sum() + TINY
         gains = (np.maximum(match + prior, 0) / (power + prior)).astype(np.float32)

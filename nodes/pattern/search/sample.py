@@ -50,15 +50,18 @@ class Sample:
     def corners(self) -> Integers:
         return np.array([patch.origin for patch in self.patches])
 
+    @property
+    def stack(self) -> Plane:
+        return Plane.stack(self.patches)
+
     @cached_property
     def spectrum(self) -> Spectrum:
-        return Spectrum(patch_powers(self.patches) if self.powers is None else self.powers)
+        return Spectrum(patch_powers(self.stack) if self.powers is None else self.powers)
 
     @cached_property
     def grain(self) -> Floats:
         """The size of the finest detail, blind to level and upright edges."""
-        pixels = np.array([patch.pixels for patch in self.patches])
-        return np.abs(np.diff(np.diff(pixels, axis=1), axis=2))
+        return np.abs(np.diff(np.diff(self.stack.pixels, axis=1), axis=2))
 
     def minus(self, layer: Callable[[Plane], Floats]) -> "Sample":
         patches = [patch.minus(layer(patch)) for patch in self.patches]
@@ -83,9 +86,11 @@ class Sample:
 
 def levelled(patch: Plane) -> Plane:
     """Without its overall slope, which a blur would turn into detail along the border."""
-    places = np.arange(patch.shape[0], dtype=np.float32) - (patch.shape[0] - 1) / 2
-    down, across = (patch.pixels.mean(axis) @ places / (places @ places) for axis in (1, 0))
-    return patch.minus(down * places[:, None] + across * places)
+    size = patch.shape[-1]
+    places = np.arange(size, dtype=np.float32) - (size - 1) / 2
+    slope = places / (size * places @ places)
+    down, across = (slope @ patch.pixels).sum(axis=-1), (patch.pixels @ slope).sum(axis=-1)
+    return patch.minus(down[..., None, None] * places[:, None] + across[..., None, None] * places)
 
 
 def patch_regions(frame: Frame) -> list[Region]:

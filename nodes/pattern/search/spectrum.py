@@ -1,6 +1,5 @@
 """The mean log spectrum of many patches. Edges average out of it, and a pattern does not."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -27,15 +26,14 @@ def bin_radius(size: int) -> Floats:
     return np.hypot(bins[:, None], bins).astype(np.float32)
 
 
-def patch_powers(patches: Sequence[Plane]) -> Floats:
+def patch_powers(stack: Plane) -> Floats:
     """For each patch, the squared amplitude of the wave in each bin of the half plane."""
     from scipy import fft
 
-    pixels, windows = np.array([patch.pixels for patch in patches]), _hann(patches[0].shape[0])
-    if any(patch.known is not None for patch in patches):
-        windows = windows * np.array([patch.weights for patch in patches])
+    windows = stack.masked(_hann(stack.shape[-1]))
+    if stack.known is not None:
         windows /= windows.sum(axis=(1, 2), keepdims=True) + TINY
-    pixels -= (pixels * windows).sum(axis=(1, 2), keepdims=True)
+    pixels = stack.pixels - (stack.pixels * windows).sum(axis=(1, 2), keepdims=True)
     pixels *= windows
     return np.square(2 * np.abs(fft.rfft2(pixels)))
 

@@ -37,7 +37,7 @@ def find_comb(sample: Sample) -> Comb | None:
     ]
     if not parts:
         return None
-    level, radius = Spectrum(patch_powers(parts)).level, bin_radius(sweep.SIZE)
+    level, radius = Spectrum(patch_powers(Plane.stack(parts))).level, bin_radius(sweep.SIZE)
     ground = percentile_filter(level, GROUND_PERCENTILE, GROUND_WINDOW, mode="wrap")
     needed = TOOTH_HEIGHT + (LOW_BINS / (radius + 0.5)) ** 2
     teeth = (level > ground + needed) & (radius > LEAST_RADIUS)
