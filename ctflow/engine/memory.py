@@ -17,6 +17,7 @@ log = logging.getLogger("ctflow")
 
 _THREAD_HEAP = 64 * 2**20  # bytes; glibc chains such heaps for a thread that needs more
 _M_TRIM_THRESHOLD, _M_TOP_PAD, _M_MMAP_THRESHOLD = -1, -2, -3
+_SETTINGS = {"MALLOC_TRIM_THRESHOLD_", "MALLOC_TOP_PAD_", "MALLOC_MMAP_THRESHOLD_"}
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -53,8 +54,10 @@ def keep_freed_memory() -> None:
     unmap a worker's second heap after each tile. A user's own settings stand, but not the one that
     Dask starts its workers with.
     """
-    chosen = any(name.startswith("MALLOC_") and name.endswith("_") for name in os.environ)
-    if "distributed" in sys.modules or not chosen:
+    chosen = _SETTINGS & os.environ.keys()
+    if "distributed" in sys.modules:
+        chosen -= {"MALLOC_TRIM_THRESHOLD_"}
+    if not chosen and "glibc.malloc" not in os.environ.get("GLIBC_TUNABLES", ""):
         _call_glibc("mallopt", _M_MMAP_THRESHOLD, _THREAD_HEAP // 2)
         _call_glibc("mallopt", _M_TRIM_THRESHOLD, _THREAD_HEAP)
         _call_glibc("mallopt", _M_TOP_PAD, _THREAD_HEAP)

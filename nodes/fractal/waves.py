@@ -1,11 +1,11 @@
 """A few waves of known frequency, with a magnitude and a phase of their own in each patch."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..kernels.arrays import Complexes, Floats
+from ..kernels.lazy import lazy
 from ..kernels.periodograms import hann_taps
 from .brownian import Doubles
 
@@ -76,17 +76,17 @@ class Waves:
         rows = rows.reshape(len(planes), self.size, len(self))
         return np.einsum("nyk,yk->nk", rows, down.conj() * down_taps[:, None])
 
-    @cached_property
+    @lazy
     def _taps(self) -> Floats:
         return hann_taps(self.size) / hann_taps(self.size).sum()
 
-    @cached_property
+    @lazy
     def _phasors(self) -> list[Complexes]:
         """Down and across, each (size, waves)."""
         angles = 2 * np.pi * (np.arange(self.size) / self.size - 0.5)
         return [np.exp(1j * np.outer(angles, f)).astype(np.complex64) for f in self.frequencies.T]
 
-    @cached_property
+    @lazy
     def _gram(self) -> tuple[Floats, Floats]:
         """Among the cosines, and among the sines. A symmetric window keeps the two apart."""
         pairs = [(axis.T * self._taps, axis) for axis in self._phasors]

@@ -1,7 +1,5 @@
 """Filters each patch by a gain of its own, and adds the patches up again."""
 
-from functools import cached_property
-
 import numpy as np
 
 from ctflow import Grid, Image, Patches, Signed, Tile
@@ -11,6 +9,7 @@ from .compiled import kernel
 from .few_bins import add_bins, are_few, waves
 from .fourier import PatchTransform
 from .lanes import cut, lanes_of, paste
+from .lazy import lazy
 from .paired_spectra import apply_gains, mirror_pairs
 from .windows import sine_taps, window_taps
 
@@ -83,7 +82,7 @@ class OverlapAdd:
         self._sums = np.zeros_like(self._planes)
         self._before, self._after = (np.outer(taps, taps) for taps in self._windows())
 
-    @cached_property
+    @lazy
     def _beyond(self) -> Floats:
         """One plane: 0 in the picture, and in its border what undoes a round trip's gain."""
         size = self._grid.size

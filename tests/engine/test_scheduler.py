@@ -119,6 +119,17 @@ def test_crops_come_in_their_order_and_give_a_record(chain):
     assert result["out"] == {"sums": [PICTURE[58:, 88:].sum(), PICTURE[0, 0]]}
 
 
+@pytest.mark.parametrize("count", [0, 1, 47])
+def test_many_small_crops_all_come_in_their_order(chain, count):
+    @node("test.diagonal")
+    def diagonal(image: Scan[Image]) -> Record:
+        regions = [Region(n, n, n + 1, n + 1) for n in range(count)]
+        return {"pixels": list(image.crops(regions, lambda pixels, tile: pixels.item()))}
+
+    result = chain("last: {type: test.diagonal, in: {image: source}}").run(PICTURE, workers=2)
+    assert result["out"] == {"pixels": PICTURE.diagonal()[:count].tolist()}
+
+
 class Flipped(NamedTuple):
     image: Image
     peak: float

@@ -1,14 +1,16 @@
 """The compiled loops against slow twins."""
 
 import numpy as np
+import pytest
 from pictures import noise
 from scipy.ndimage import gaussian_filter, map_coordinates, sobel
 
 from ctflow_nodes.pattern.along_edges import along_edges
 from ctflow_nodes.pattern.dots import PHASES, TONES, render
-from ctflow_nodes.pattern.envelope import CELL, add_wave, envelope
+from ctflow_nodes.pattern.envelope import CELL, add_wave, cover, envelope, even_cover
 from ctflow_nodes.pattern.model import Screen, Wave
-from ctflow_nodes.pattern.plane import Plane
+from ctflow_nodes.pattern.plane import Plane, spread
+from ctflow_nodes.pattern.search.sample import levelled
 
 VALUES = noise((29, 37), 10).astype(np.float32)
 ORIGIN, FREQUENCY = (1003, 21), (0.13, -0.31)
@@ -32,6 +34,35 @@ def test_a_wave_is_the_carrier_times_the_interpolated_cells():
     add_wave(layer, ORIGIN, FREQUENCY, cells)
     slow = CARRIER * sum(cell * tent(*at) for at, cell in np.ndenumerate(cells))
     np.testing.assert_allclose(layer, slow.real, atol=1e-5)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (7, 16), (33, 9)])
+def test_an_even_cover_is_that_of_ones(shape):
+    ones = np.ones(shape, np.float32)
+    np.testing.assert_allclose(even_cover(ORIGIN, shape), cover(ones, ORIGIN), atol=1e-6)
+
+
+@pytest.mark.parametrize("gaps", [False, True])
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda plane: plane.detail(1.5),
+        lambda plane: plane.tone(20),
+        lambda plane: levelled(plane).pixels,
+        lambda plane: spread(envelope(plane.pixels, (0, 0), FREQUENCY), 2),
+    ],
+)
+def test_the_patches_of_a_stack_do_not_see_one_another(work, gaps):
+    pixels = np.random.default_rng(0).normal(size=(3, 24, 24)).astype(np.float32)
+    known = [None, (pixels[1] > -1).astype(np.float32) if gaps else None, None]
+    patches = [Plane(*parts) for parts in zip(pixels, [ORIGIN] * 3, known, strict=True)]
+    np.testing.assert_allclose(work(Plane.stack(patches)), list(map(work, patches)), atol=1e-5)
+
+
+def test_levelling_takes_off_a_slope_and_keeps_the_mean():
+    down, across = np.indices((24, 24), np.float32)
+    flat = levelled(Plane(3 * down - across, ORIGIN)).pixels
+    np.testing.assert_allclose(flat, 23, atol=1e-3)
 
 
 def test_dots_are_interpolated_in_the_table():

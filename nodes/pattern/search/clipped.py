@@ -24,7 +24,7 @@ MOST_PATCHES = 6
 
 
 def fit_clipped(sample: Sample, peaks: Sequence[Wave]) -> Steady | None:
-    pixels = np.array([patch.pixels for patch in sample.few])
+    pixels = Plane.stack(sample.few).pixels
     in_range = pixels.min() >= 0 and pixels.max() < 256
     if not (in_range and LEAST_CLIPPED < is_clipped(pixels).mean() < MOST_CLIPPED):
         return None

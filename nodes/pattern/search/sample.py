@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -11,6 +11,7 @@ from ctflow import Frame, Image, Region, Scan, Tile
 
 from ...kernels.arrays import Flags, Floats, Integers
 from ...kernels.crops import crops_with_gaps
+from ...kernels.lazy import lazy
 from ..model import Wave
 from ..plane import Plane
 from .overview import Overview, read_overviews
@@ -46,7 +47,7 @@ class Sample:
     def few(self) -> Sequence[Plane]:
         return self.patches[:: 1 + len(self.patches) // FEW]
 
-    @cached_property
+    @lazy
     def corners(self) -> Integers:
         return np.array([patch.origin for patch in self.patches])
 
@@ -54,11 +55,11 @@ class Sample:
     def stack(self) -> Plane:
         return Plane.stack(self.patches)
 
-    @cached_property
+    @lazy
     def spectrum(self) -> Spectrum:
         return Spectrum(patch_powers(self.stack) if self.powers is None else self.powers)
 
-    @cached_property
+    @lazy
     def grain(self) -> Floats:
         """The size of the finest detail, blind to level and upright edges."""
         return np.abs(np.diff(np.diff(self.stack.pixels, axis=1), axis=2))

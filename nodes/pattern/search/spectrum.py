@@ -1,11 +1,12 @@
 """The mean log spectrum of many patches. Edges average out of it, and a pattern does not."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
 from ...kernels.arrays import Floats
+from ...kernels.lazy import lazy
 from ..model import Frequency
 from ..plane import TINY, Plane
 
@@ -47,7 +48,7 @@ class Spectrum:
     def size(self) -> int:
         return self.powers.shape[1]
 
-    @cached_property
+    @lazy
     def level(self) -> Floats:
         return self.level_above(ROUNDING)
 

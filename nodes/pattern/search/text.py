@@ -43,8 +43,7 @@ def depth(sample: Sample, wave: Wave) -> float:
     else:
         strong = sample.has(wave)
         grain, swing = _moments(sample.grain[strong], wave)
-        pixels = np.array([patch.pixels[1:, 1:] for patch in sample.part(strong).patches])
-        _, tone = _moments(pixels, wave)
+        _, tone = _moments(sample.part(strong).stack.pixels[:, 1:, 1:], wave)
     in_step = np.abs(swing) * np.cos(np.angle(swing) - np.angle(tone))
     return abs(float(np.median(in_step / (grain + LEAST_GRAIN))))
 
