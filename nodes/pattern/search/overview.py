@@ -70,13 +70,14 @@ def _in_samples(region: Region, step: int) -> Region:
 def _shrink(
     channels: range, step: int, image: Image, known: Flags, _: Tile
 ) -> tuple[Floats, Flags]:
-    pixels = np.array([_halved(image[..., channel], step) for channel in channels])
+    small = _halved(image[..., channels.start : channels.stop], step)
+    pixels = np.moveaxis(np.atleast_3d(small), 2, 0)
     if known.all():
         return pixels, np.ones(pixels.shape[1:], bool)
     return pixels, _halved(known.astype(np.float32), step) > WHOLE
 
 
-def _halved(plane: Any, step: int) -> Floats:
+def _halved(pixels: Any, step: int) -> Floats:
     for _ in range(step.bit_length() - 1):
-        plane = cv2.pyrDown(np.ascontiguousarray(plane))
-    return plane
+        pixels = cv2.pyrDown(np.ascontiguousarray(pixels))
+    return pixels
