@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
 import numpy as np
 from numpy.typing import NDArray
@@ -96,7 +97,9 @@ def compare(size: str, names: list[str], rounds: int) -> dict[str, Row]:
 def start_up(rounds: int) -> Iterator[list[str]]:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed ctflow has its .pyc files
     bare = sys.executable, "-c", "import numba, cv2, scipy.special, pyfftw"
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, PYTHONPATH=folder):
+        # pyFFTW imports Dask if it can, which would slow the yardstick and flatter the ratio.
+        Path(folder, "dask.py").write_text("raise ImportError")
         Image.fromarray(subject("", "720x576")[0][:256, :256]).save(file := Path(folder, "in.png"))
 
         def command(name: str) -> float:
