@@ -1,6 +1,5 @@
 """The executor that runs jobs on the workers of a Dask cluster."""
 
-import asyncio
 import logging
 import pickle
 import sys
@@ -26,6 +25,8 @@ PATIENCE = 5  # seconds for a scheduler to answer, and twice as many for it to h
 @contextmanager
 def connect(address: str, workers: int | None, blueprint: Blueprint) -> Iterator["Cluster"]:
     """`address` is a scheduler's, or `local` for one-thread worker processes on this machine."""
+    import asyncio  # each command would wait for it, if it came with this module
+
     try:
         import distributed
     except ImportError:
@@ -68,6 +69,8 @@ def local_cluster(workers: int) -> Any:
 
 async def _knock(address: str) -> None:
     """A Client waits for ever on a port that takes the call and then says nothing."""
+    import asyncio
+
     from distributed import Security, comm
 
     options = Security().get_connection_args("client")

@@ -93,8 +93,7 @@ def _search(
     length = GROUP + -(-count // STRIDE) * STRIDE  # the list of the best starts with zeros
     best, spare = np.zeros(length, np.int64), np.zeros(length, np.int64)
     for n in range(len(queries)):
-        _box_distances(queries[n], lows, highs, gaps)
-        closest = int(gaps.argmin())
+        closest = _box_distances(queries[n], lows, highs, gaps)
         best[GROUP:] = _NONE_YET
         for step in range(2 * len(gaps)):  # outwards from the closest leaf, whose siblings are near
             leaf, bound = closest ^ step, np.int32(best[GROUP + count - 1] >> 32)
@@ -149,9 +148,15 @@ def _any_nearer(blocks: Floats, leaf: int, query: Floats, bound: np.int32, squar
 
 
 @kernel
-def _box_distances(query: Floats, lows: Floats, highs: Floats, squares: Floats) -> None:
+def _box_distances(query: Floats, lows: Floats, highs: Floats, squares: Floats) -> int:
+    """Fills the squares, and returns the closest leaf. A stored `argmin` would import SciPy."""
     squares[:] = 0
     for d in range(len(query)):
         for leaf in range(len(squares)):
             gap = query[d] - min(max(query[d], lows[d, leaf]), highs[d, leaf])
             squares[leaf] += gap * gap
+    closest, least = 0, squares[0]
+    for leaf in range(len(squares)):
+        if squares[leaf] < least:
+            closest, least = leaf, squares[leaf]
+    return closest

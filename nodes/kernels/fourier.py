@@ -8,9 +8,8 @@ import threading
 import weakref
 from collections.abc import Iterator
 
-import pyfftw
-
 from .arrays import Complexes, Floats
+from .fftw import pyfftw
 
 _CHUNK_PIXELS = 128 * 32 * 32  # less means more calls, and more leaves the processor's cache
 _LENGTHS = 16  # how many lengths of chunk have plans of their own

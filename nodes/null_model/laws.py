@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cache
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri
 
 from ctflow import Law, Probability, Spectra
 
@@ -23,7 +23,7 @@ class NormalLaw(Law):
     deviation: Floats
 
     def threshold(self, probability: Probability) -> Floats:
-        threshold = self.deviation * np.asarray(-ndtri(probability), np.float32)
+        threshold = self.deviation * np.asarray(-_quantile(probability), np.float32)
         threshold += self.mean
         return threshold
 
@@ -63,3 +63,12 @@ def _eccentricity(size: int) -> Floats:
     return np.sqrt(1 + leak[np.ix_(doubled, doubled[: size // 2 + 1])] / leak[0, 0]).astype(
         np.float32
     )
+
+
+def _quantile(probability: Probability) -> Probability:
+    """Of the standard normal law. SciPy is slow to import, and the usual case does without it."""
+    if isinstance(probability, float) and 0 < probability < 1:
+        return NormalDist().inv_cdf(probability)
+    from scipy.special import ndtri
+
+    return ndtri(probability)

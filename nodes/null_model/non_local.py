@@ -49,9 +49,11 @@ def _weights(distances: Floats, weights: Floats) -> None:
     """Eq. 16, summing to 1. Where most distances are zero, only those neighbours count."""
     count = len(distances)
     median = max((distances[(count - 1) // 2] + distances[count // 2]) / 2, 1e-6)
+    summed = np.float32(0)
     for k in range(count):
         weights[k] = np.exp(-((distances[k] / median) ** 2))
-    weights /= weights.sum()
+        summed += weights[k]
+    weights /= summed
 
 
 @kernel

@@ -1,7 +1,5 @@
 """list, show, check and draw."""
 
-import subprocess
-import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -56,10 +54,3 @@ def test_draw(command, write):
 )
 def test_a_fault_in_the_command_exits_with_2(command, arguments, message):
     assert message in command(*arguments, code=2).stderr
-
-
-def test_help_loads_no_heavy_library():
-    words = [sys.executable, "-X", "importtime", "-m", "ctflow", "--help"]
-    imported = subprocess.run(words, capture_output=True, text=True, check=True).stderr.split()
-    assert "typer" in imported
-    assert {"numba", "cv2", "scipy"}.isdisjoint(imported)

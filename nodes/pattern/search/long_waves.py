@@ -65,11 +65,10 @@ class Slopes:
 
     def strongest(self) -> Wave | None:
         """The peak that stands highest over the other frequencies as fast, if any is high."""
-        from scipy import fft
-
         weights, rest = self._weighed(self._values)
         bins = _searched(*weights.shape)
-        spectra = fft.rfft2(weights * rest, bins.shape).reshape(2, -1).take(bins.places, axis=1)
+        spectra = np.fft.rfft2(weights * rest, bins.shape, norm="ortho")
+        spectra = spectra.reshape(2, -1).take(bins.places, axis=1)
         level = np.log(np.abs((spectra * bins.matched).sum(axis=0)) ** 2 + TINY)
         height = level - (np.bincount(bins.rings, level) / bins.ring_sizes).take(bins.rings)
         if not (high := height > math.log(LEAST_HEIGHT)).any():
@@ -140,10 +139,8 @@ class Searched(NamedTuple):
 
 @lru_cache(maxsize=1)
 def _searched(rows: int, columns: int) -> Searched:
-    from scipy import fft
-
-    shape = tuple(fft.next_fast_len(PADDING * length, real=True) for length in (rows, columns))
-    down, across = np.broadcast_arrays(fft.fftfreq(shape[0])[:, None], fft.rfftfreq(shape[1]))
+    shape = tuple(cv2.getOptimalDFTSize(PADDING * length) for length in (rows, columns))
+    down, across = np.meshgrid(np.fft.fftfreq(shape[0]), np.fft.rfftfreq(shape[1]), indexing="ij")
     radius, cycles = np.hypot(down, across), np.hypot(down * rows, across * columns)
     slow = (radius < 1 / LEAST_SEARCHED) & (cycles > LEAST_CYCLES)
     frequencies = np.array([down[slow], across[slow]])

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...kernels.arrays import Flags, Floats
+from ...kernels.blur import gaussian_taps
 from ..dots import FIRST_TONE, PHASES, TONES, layer_of, read_phases, refine_tone, render
 from ..model import Screen, Wave
 from ..plane import Plane, spread
@@ -17,7 +18,7 @@ MOST_STRETCH = 0.15  # the relative difference of their periods
 LEAST_CORRELATION = 0.4  # of the fine detail with the screen's two waves, where it is printed
 LEAST_STRENGTH = 0.1  # of the screen's amplitude, likewise
 LEAST_PRINTED = 0.1  # of the sample
-TABLE_SMOOTHING = 0.45  # cells
+TAPS = gaussian_taps(0.45, 2)  # they smooth the table
 EMPTY_CELL = 0.01  # pixels' worth of weight on zero
 
 # What the table leaves of the dots, over...
@@ -80,17 +81,24 @@ def _printed(patch: Plane, dots: Floats, phases: Floats, screen: Screen) -> Flag
 
 def _tabulated(screen: Screen, dots: Floats, tone: Floats, phases: Floats) -> Screen:
     """With the mean of the dots in each cell of its table. Each layer sums to zero."""
-    from scipy.ndimage import gaussian_filter
-
     layer, first, second = ((at + 0.5).astype(np.int32) for at in (layer_of(tone, screen), *phases))
     cells = np.ravel_multi_index((layer, first, second), screen.table.shape, "wrap").ravel()
 
     def summed(values: Floats | None) -> Floats:
         sums = np.bincount(cells, values, screen.table.size).reshape(screen.table.shape)
-        return gaussian_filter(sums, TABLE_SMOOTHING, 0, np.float32, ("nearest", "wrap", "wrap"))
+        return _smoothed(sums.astype(np.float32))
 
     table = summed(dots.ravel()) / (summed(None) + EMPTY_CELL)
     return replace(screen, table=table - table.mean(axis=(1, 2), keepdims=True))
+
+
+def _smoothed(table: Floats) -> Floats:
+    """The tones end, and the phases go round. SciPy's filter would be slow to import."""
+    for axis, length in enumerate(table.shape):
+        near = np.arange(length)[:, None] + np.arange(len(TAPS)) - len(TAPS) // 2
+        taken = table.take(near, axis, mode="wrap" if axis else "clip")
+        table = np.tensordot(taken, TAPS, (axis + 1, 0))
+    return table
 
 
 def _judged(

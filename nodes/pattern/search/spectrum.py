@@ -29,14 +29,13 @@ def bin_radius(size: int) -> Floats:
 
 def patch_powers(stack: Plane) -> Floats:
     """For each patch, the squared amplitude of the wave in each bin of the half plane."""
-    from scipy import fft
-
     windows = stack.masked(_hann(stack.shape[-1]))
     if stack.known is not None:
         windows /= windows.sum(axis=(1, 2), keepdims=True) + TINY
     pixels = stack.pixels - (stack.pixels * windows).sum(axis=(1, 2), keepdims=True)
     pixels *= windows
-    return np.square(2 * np.abs(fft.rfft2(pixels)))
+    # SciPy's transforms are slow to import, and NumPy's stay in float32 only if they normalise.
+    return np.square(2 * stack.shape[-1] * np.abs(np.fft.rfft2(pixels, norm="ortho")))
 
 
 @dataclass(frozen=True, eq=False)
