@@ -100,7 +100,7 @@ class Task:
                 raise TypeError(f"it must return ({', '.join(node.outputs)}), as it declares")
             values = result if node.returns_tuple else [result]
             outputs = {
-                wire: value if _passed_on(value, port, inputs) else _checked(value, port, at)
+                wire: _checked(value, port, at)
                 for (wire, port), value in zip(self.step.outputs.items(), values, strict=True)
             }
             if node.role and isinstance(image := inputs.get("image"), np.ndarray):
@@ -114,12 +114,6 @@ def _check_channels(outputs: Iterable[Any], channels: int) -> None:
             raise ValueError(
                 f"in its role it must keep the {channels} channels, and gave {value.shape[2]}"
             )
-
-
-def _passed_on(value: Any, port: Port, inputs: Mapping[str, Any]) -> bool:
-    """Whether it is one of the input pictures, which needs no second check."""
-    is_picture = port.kind is Kind.PICTURE and isinstance(value, np.ndarray)
-    return is_picture and any(value is given for given in inputs.values())
 
 
 def _surely_finite(pixels: Image) -> bool:
