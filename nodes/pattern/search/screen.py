@@ -58,7 +58,7 @@ def fit_screen(sample: Sample, peaks: Sequence[Wave]) -> Screen | None:
         return None
 
     # From here on, only the printed pixels count, as one long row.
-    pixels = np.array([patch.pixels for patch in patches])[printed][None]
+    pixels = Plane.stack(patches).pixels[printed][None]
     places = np.array([axis[printed][None] for axis in np.stack(phases, axis=1)])
     tone = np.array(tones)[printed][None]
     screen = replace(screen, tones=(float(tone.min()), float(tone.max()) + 0.1))
