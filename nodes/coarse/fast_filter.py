@@ -31,37 +31,33 @@ def fast_filter(
             no centred difference, and stays.
     """
     taps = gaussian_taps(scale, radius(scale))
-    high = image - blur(image, taps)
-    for _ in range(ORDER - 1):
-        high -= blur(high, taps)
-    before = blur(_variation(image), taps)
-    after = blur(_variation(image - high), taps)
-    return _blend(image, high, before, after, np.float32(frame.grey_level))
-
-
-@kernel
-def _variation(image: Image) -> Floats:
-    """The channels' mean norm of the centred difference, and zero on the outermost pixels."""
     rows, columns, channels = image.shape
-    lines = image.reshape(rows, columns * channels)
-    result = np.zeros((rows, columns), np.float32)
-    norms = np.empty(max(0, columns - 2) * channels, np.float32)
-    for y in range(1, rows - 1):
-        above, below = lines[y - 1, channels:], lines[y + 1, channels:]
-        left, right = lines[y], lines[y, 2 * channels :]
-        for i in range(len(norms)):
-            down, across = below[i] - above[i], right[i] - left[i]
-            norms[i] = np.sqrt(down * down + across * across) * np.float32(1 / channels)
-        line = result[y, 1:]
-        for channel in range(channels):
-            for x in range(columns - 2):
-                line[x] += norms[np.uint64(x * channels + channel)]
-    return result
+    before, after = np.zeros((2, rows, columns), np.float32)
+    highs = np.empty((channels, rows, columns), np.float32)
+    for channel, high in enumerate(highs):  # one plane stays in the processor's cache
+        plane = image[..., channel].copy()
+        np.subtract(plane, blur(plane, taps), out=high)
+        for _ in range(ORDER - 1):
+            high -= blur(high, taps)
+        _add_variation(before, plane)
+        _add_variation(after, np.subtract(plane, high, out=plane))
+    floor = np.float32(channels * frame.grey_level)  # the paper has the channels' mean, not sum
+    return _blend(image, highs, blur(before, taps), blur(after, taps), floor)
 
 
 @kernel
-def _blend(image: Image, high: Image, before: Floats, after: Floats, floor: np.float32) -> Image:
-    """Take off none of `high` where the variation falls by a quarter, and all where it halves."""
+def _add_variation(total: Floats, plane: Floats) -> None:
+    """The norm of the centred difference, and nothing on the outermost pixels."""
+    rows, columns = plane.shape
+    for y in range(1, rows - 1):
+        for x in range(1, columns - 1):
+            down, across = plane[y + 1, x] - plane[y - 1, x], plane[y, x + 1] - plane[y, x - 1]
+            total[y, x] += np.sqrt(down * down + across * across)
+
+
+@kernel
+def _blend(image: Image, highs: Floats, before: Floats, after: Floats, floor: np.float32) -> Image:
+    """Take off none of `highs` where the variation falls by a quarter, and all where it halves."""
     rows, columns, channels = image.shape
     result = np.empty_like(image)
     shares = np.empty(columns, np.float32)
@@ -70,7 +66,14 @@ def _blend(image: Image, high: Image, before: Floats, after: Floats, floor: np.f
             share = np.float32(3) - np.float32(4) * after[y, x] / max(before[y, x], floor)
             share = min(max(share, np.float32(0)), np.float32(1))
             shares[x] = share if before[y, x] > floor else np.float32(0)
-        for channel in range(channels):
+        source, target = image[y].reshape(-1), result[y].reshape(-1)
+        if channels == 3:  # only a fixed stride vectorises
             for x in range(columns):
-                result[y, x, channel] = image[y, x, channel] - shares[x] * high[y, x, channel]
+                for channel in range(3):
+                    at = 3 * x + channel
+                    target[at] = source[at] - shares[x] * highs[channel, y, x]
+        else:
+            for channel in range(channels):
+                for x in range(columns):
+                    result[y, x, channel] = image[y, x, channel] - shares[x] * highs[channel, y, x]
     return result
