@@ -114,12 +114,15 @@ class Passes:
         }
         fetched = list(dict.fromkeys([*wires, *stored]))
         store = partial(_store, self._memo, stored, self.tiles, self._bulky(sweep, wires))
+        turns = {core: turn for turn, core in enumerate(self.tiles)}
 
         def compute(run: TileRun, tile: Tile) -> dict[Wire, Image]:
             return dict(zip(fetched, run.pictures(fetched, tile.core), strict=True))
 
         def hand_over(pictures: dict[Wire, Image], core: Region, tally: Tally) -> dict[Wire, Image]:
-            for wire in wires:
+            # Neighbours start at different sinks, so that they seldom wait for the same one.
+            first = turns[core] % len(wires)
+            for wire in (*wires[first:], *wires[:first]):
                 receive(wire, core, pictures[wire], tally)
             return {wire: pictures[wire] for wire in stored}
 
