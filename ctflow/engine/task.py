@@ -130,7 +130,7 @@ def _checked(value: Any, port: Port, at: Tile | Patches | None) -> Any:
                 "Keep the input's rows and columns; the engine takes the margin off"
             )
         pixels = np.atleast_3d(value.astype(np.float32, casting="same_kind", copy=False))
-        if not _surely_finite(pixels) and not np.isfinite(pixels[at.inner]).all():
+        if not _surely_finite(pixels[at.inner[0]]) and not np.isfinite(pixels[at.inner]).all():
             raise ValueError("it returned NaN or infinity. Guard its divisions and roots")
         return pixels
     numbers = port.type in (int, float) and isinstance(value, int | float | np.number)

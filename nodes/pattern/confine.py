@@ -4,7 +4,7 @@ from ctflow import Image, Tile, node
 
 from ..kernels.arrays import Floats
 from .model import Channel, Pattern
-from .plane import TINY, Plane, radius, ramp
+from .plane import TINY, Plane, known_in, radius, ramp
 
 POOL_SCALE, BUSY_SCALE = 13, 3  # pixels
 QUIETEST = 0.5  # floors; a quieter place is trusted no further
@@ -38,10 +38,10 @@ def confine(
     """Give back what `pattern.follow_drift` took from places where the pattern is absent."""
     if not pattern.widest(_margin):
         return after
-    confined, taken = after.copy(), before - after
+    confined, taken, known = after.copy(), before - after, known_in(valid)
     for channel, floor in enumerate(map(_floor, pattern.channels)):
         if floor:
-            layer, rest = (Plane.of(picture, valid, tile, channel) for picture in (taken, after))
+            layer, rest = (Plane.of(each[..., channel], known, tile) for each in (taken, after))
             strength = _strength(layer, rest, floor)
             present = ramp(strength, floor, SURE * floor)
             present *= ramp(layer.mean(present, ISLAND_SCALE), *ISLAND_SHARES)

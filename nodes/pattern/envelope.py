@@ -17,6 +17,7 @@ from .model import Frequency, Point
 
 # Pixels from one cell to the next. Each is a tent that reaches to its neighbours, one vector wide.
 CELL = LANES // 2
+ALL = slice(None)
 
 
 def envelope(values: Floats, origin: Point, frequency: Frequency) -> Complexes:
@@ -39,9 +40,12 @@ def even_cover(origin: Point, shape: tuple[int, ...]) -> Floats:
     return np.outer(down, across)
 
 
-def add_wave(layer: Floats, origin: Point, frequency: Frequency, phasors: Complexes) -> None:
-    """Add the real wave that has these phasors at the cells, in place."""
-    _scatter(_stacked(layer), _stacked(np.ascontiguousarray(phasors)), origin, frequency)
+def add_wave(
+    layer: Floats, origin: Point, frequency: Frequency, phasors: Complexes, rows: slice = ALL
+) -> None:
+    """Add the real wave that has these phasors at the cells to these rows, in place."""
+    cells, span = _stacked(np.ascontiguousarray(phasors)), rows.indices(layer.shape[-2])[:2]
+    _scatter(_stacked(layer), cells, origin, frequency, span)
 
 
 def on_pixels(cells: Floats, origin: Point, shape: tuple[int, ...]) -> Floats:
@@ -85,7 +89,9 @@ def _gather(values: Floats, origin: Point, frequency: Frequency) -> Complexes:
 
 
 @kernel
-def _scatter(layer: Floats, cells: Complexes, origin: Point, frequency: Frequency) -> None:
+def _scatter(
+    layer: Floats, cells: Complexes, origin: Point, frequency: Frequency, span: tuple[int, int]
+) -> None:
     count, rows, columns = layer.shape
     top, first = origin[0] % CELL, origin[1] % CELL + CELL
     down, at_rows = _carrier(frequency[0], origin[0], rows)
@@ -93,6 +99,10 @@ def _scatter(layer: Floats, cells: Complexes, origin: Point, frequency: Frequenc
     along_real, along_imag = load(across, (0, 0)), load(across, (1, 0))
     line = np.empty((2, CELL * len(at_columns) + LANES), np.float32)
     for n, i in np.ndindex(count, len(at_rows)):
+        start = (i - 1) * CELL - top
+        low, high = max(start + 1, span[0]), min(start + LANES, span[1])
+        if low >= high:
+            continue
         line[:] = 0
         for j in range(len(at_columns)):
             phasor = cells[n, i, j] * at_rows[i] * at_columns[j]
@@ -100,10 +110,9 @@ def _scatter(layer: Floats, cells: Complexes, origin: Point, frequency: Frequenc
             imag = along_imag * phasor.real + along_real * phasor.imag
             store(line, (0, j * CELL), load(line, (0, j * CELL)) + real)
             store(line, (1, j * CELL), load(line, (1, j * CELL)) + imag)
-        start = (i - 1) * CELL - top
         for x in range(0, columns, LANES):
             real, imag = load(line, (0, first + x)), load(line, (1, first + x))
-            for y in range(max(start + 1, 0), min(start + LANES, rows)):
+            for y in range(low, high):
                 wave = real * down[0, y - start] - imag * down[1, y - start]
                 store(layer, (n, y, x), load(layer, (n, y, x)) + wave)
 

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -43,7 +44,8 @@ def _weighted_mean(cells: Complexes, weights: Floats, scale: float) -> Complexes
     return spread(weights * cells, scale) * (1 / (spread(weights, scale) + TINY))
 
 
-def drifting_layer(plane: Plane, drifting: Drifting) -> Floats:
+def drifting_layer(plane: Plane, drifting: Drifting, rows: slice) -> Floats:
+    """The waves on these rows, and zero on the others."""
     gain, detail = _gain(plane, drifting.response), plane.detail(detail_scale(drifting.waves))
     if gain is None:
         covered = even_cover(plane.origin, plane.shape)
@@ -51,14 +53,17 @@ def drifting_layer(plane: Plane, drifting: Drifting) -> Floats:
         covered = cover(gain**2, plane.origin)
         detail *= gain
     to_phasor = 2 / np.maximum(covered, LEAST_COVER)
-    layer = np.zeros_like(detail)
+    found: list[tuple[Wave, Complexes]] = []
     for pixels, group in groupby(sorted(drifting.waves, key=reach), reach):
         waves = list(group)
         cells = np.array([envelope(detail, plane.origin, wave.frequency) for wave in waves])
         phasors = pooled(cells * to_phasor, covered, waves, ends=drifting.floor > 0)
         phasors *= 1 / overlaps(waves, drifting.waves, WINDOW_IN_REACHES * pixels)[:, None, None]
-        for wave, its_phasors in zip(waves, phasors, strict=True):
-            add_wave(layer, plane.origin, wave.frequency, its_phasors)
+        found += zip(waves, phasors, strict=True)
+    layer = detail  # which is still in the processor's cache
+    layer[:] = 0
+    for wave, phasors in found:
+        add_wave(layer, plane.origin, wave.frequency, phasors, rows)
     return layer if gain is None else gain * layer
 
 
@@ -87,4 +92,4 @@ def follow_drift(image: Image, pattern: Pattern, tile: Tile, valid: Image | None
     after the first takes what the waves hid of one another.
     """
     parts = [found.drifting for found in pattern.channels]
-    return take_off(image, valid, tile, parts, drifting_layer)
+    return take_off(image, valid, tile, parts, partial(drifting_layer, rows=tile.inner[0]))

@@ -14,6 +14,7 @@ from ctflow import Image, Tile
 
 from ..kernels.arrays import Floats
 from ..kernels.blur import gaussian_taps
+from ..kernels.planes import picture_of, planes_of
 from .model import Frequency, Point
 
 Part = TypeVar("Part")
@@ -69,10 +70,11 @@ class Plane:
     """0 in a gap and 1 elsewhere; None if there is no gap."""
 
     @classmethod
-    def of(cls, image: Image, valid: NDArray[Any] | None, tile: Tile, channel: int) -> "Plane":
-        pixels = image[..., channel] / np.float32(tile.frame.grey_level)
-        known = None if valid is None or valid.min() else valid[..., 0].astype(np.float32)
-        return cls(pixels, tile.region[:2], known)
+    def of(cls, pixels: Floats, known: Floats | None, tile: Tile) -> "Plane":
+        """From one channel of a tile, in the picture's own units."""
+        if tile.frame.grey_level != 1:
+            pixels = pixels / np.float32(tile.frame.grey_level)
+        return cls(np.ascontiguousarray(pixels), tile.region[:2], known)
 
     @classmethod
     def stack(cls, patches: Sequence["Plane"]) -> "Plane":
@@ -116,6 +118,10 @@ class Plane:
         return self.masked(np.subtract(self.pixels, tone, out=tone))
 
 
+def known_in(valid: Image | None) -> Floats | None:
+    return None if valid is None or valid.min() else valid[..., 0].copy()
+
+
 def take_off(
     image: Image,
     valid: Image | None,
@@ -126,12 +132,12 @@ def take_off(
     """Subtract `layer(plane, part)` from each channel that has a part. Others stay exact."""
     if not any(parts):
         return image
-    cleaned, grey_level = image.copy(), np.float32(tile.frame.grey_level)
-    for channel, part in enumerate(parts):
+    planes, known, grey_level = planes_of(image), known_in(valid), np.float32(tile.frame.grey_level)
+    for pixels, part in zip(planes, parts, strict=True):
         if part:
-            core = cleaned[*tile.inner, channel]
-            core -= layer(Plane.of(image, valid, tile, channel), part)[tile.inner] * grey_level
-    return cleaned
+            taken = layer(Plane.of(pixels, known, tile), part)[tile.inner]
+            pixels[tile.inner] -= taken if grey_level == 1 else taken * grey_level
+    return picture_of(planes)
 
 
 def ramp(values: Floats, low: float, high: float) -> Floats:

@@ -12,6 +12,7 @@ from ctflow import Frame, Image, Region, Scan, Tile
 from ...kernels.arrays import Flags, Floats, Integers
 from ...kernels.crops import crops_with_gaps
 from ...kernels.lazy import lazy
+from ...kernels.planes import planes_of
 from ..model import Wave
 from ..plane import Plane
 from .overview import Overview, read_overviews
@@ -126,5 +127,6 @@ def _cut(channels: range, image: Image, known: Flags, tile: Tile) -> list[Plane]
     """Each channel's patch, or nothing if the patch is mostly gaps."""
     if (share := np.count_nonzero(known) / known.size) < LEAST_KNOWN:
         return []
-    valid = known[..., None] if share < 1 else None
-    return [Plane.of(image, valid, tile, channel) for channel in channels]
+    weights = known.astype(np.float32) if share < 1 else None
+    planes = planes_of(image[..., channels.start : channels.stop])
+    return [Plane.of(pixels, weights, tile) for pixels in planes]
