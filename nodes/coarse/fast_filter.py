@@ -10,6 +10,7 @@ from ctflow import CoarseCartoon, Frame, Image, Range, node
 from ..kernels.arrays import Floats
 from ..kernels.blur import blur, gaussian_taps
 from ..kernels.compiled import kernel
+from ..kernels.planes import merge_row, split_row
 
 ORDER = 6  # the paper's text says 5, but its pseudo-code and its program apply G six times
 
@@ -60,20 +61,15 @@ def _blend(image: Image, highs: Floats, before: Floats, after: Floats, floor: np
     """Take off none of `highs` where the variation falls by a quarter, and all where it halves."""
     rows, columns, channels = image.shape
     result = np.empty_like(image)
-    shares = np.empty(columns, np.float32)
+    shares, lines = np.empty(columns, np.float32), np.empty((channels, columns), np.float32)
     for y in range(rows):
         for x in range(columns):
             share = np.float32(3) - np.float32(4) * after[y, x] / max(before[y, x], floor)
             share = min(max(share, np.float32(0)), np.float32(1))
             shares[x] = share if before[y, x] > floor else np.float32(0)
-        source, target = image[y].reshape(-1), result[y].reshape(-1)
-        if channels == 3:  # only a fixed stride vectorises
+        split_row(image[y], lines)
+        for channel in range(channels):
             for x in range(columns):
-                for channel in range(3):
-                    at = 3 * x + channel
-                    target[at] = source[at] - shares[x] * highs[channel, y, x]
-        else:
-            for channel in range(channels):
-                for x in range(columns):
-                    result[y, x, channel] = image[y, x, channel] - shares[x] * highs[channel, y, x]
+                lines[channel, x] -= shares[x] * highs[channel, y, x]
+        merge_row(lines, result[y])
     return result

@@ -1,5 +1,7 @@
 """Separable smoothing, mirrored at the border with the edge sample repeated."""
 
+from functools import lru_cache
+
 import cv2
 import numpy as np
 from numpy.typing import ArrayLike
@@ -7,9 +9,12 @@ from numpy.typing import ArrayLike
 from .arrays import Floats
 
 
+@lru_cache(256)
 def gaussian_taps(deviation: float, radius: int) -> Floats:
     taps = np.exp(-0.5 * (np.arange(-radius, radius + 1) / deviation) ** 2)
-    return np.asarray(taps / taps.sum(), np.float32)
+    shared = np.asarray(taps / taps.sum(), np.float32)
+    shared.flags.writeable = False
+    return shared
 
 
 def blur(array: Floats, taps: ArrayLike) -> Floats:

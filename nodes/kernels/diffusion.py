@@ -15,6 +15,7 @@ from ctflow import Image, Range
 from .arrays import Floats, Integers
 from .blur import blur, gaussian_taps
 from .compiled import kernel
+from .planes import merge_row, split_row
 
 Scale = Annotated[float, Range(0.25, 64)]
 Contrast = Annotated[float, Range(0.01, 1000)]
@@ -83,9 +84,9 @@ def _sweep(image: Image, guide: Image, trend: Image, gain: np.float32, stages: I
     result = np.empty_like(image)
     for front in range(rows + last_lag):
         if front < rows:
-            _spread(image[front], values[front % depth])
-            _spread(guide[front], guides[front % 2, 0])
-            _spread(trend[front], guides[front % 2, 1])
+            split_row(image[front], values[front % depth])
+            split_row(guide[front], guides[front % 2, 0])
+            split_row(trend[front], guides[front % 2, 1])
             _link(guides, front, gain, scratch, resistances)
         for stage in range(len(stages)):
             axis, level, lag = stages[stage, 0], stages[stage, 1], stages[stage, 2]
@@ -101,35 +102,8 @@ def _sweep(image: Image, guide: Image, trend: Image, gain: np.float32, stages: I
             else:
                 here -= flows[lag - y % step]
         if front >= last_lag:
-            _gather(values[(front - last_lag) % depth], result[front - last_lag])
+            merge_row(values[(front - last_lag) % depth], result[front - last_lag])
     return result
-
-
-@kernel
-def _spread(pixels: Floats, lines: Floats) -> None:
-    """From (columns, channels) to (channels, columns). Only a fixed stride vectorises."""
-    channels, columns = lines.shape
-    flat = pixels.reshape(-1)
-    if channels == 3:
-        for x in range(columns):
-            lines[0, x], lines[1, x], lines[2, x] = flat[3 * x], flat[3 * x + 1], flat[3 * x + 2]
-    else:
-        for channel in range(channels):
-            for x in range(columns):
-                lines[channel, x] = pixels[x, channel]
-
-
-@kernel
-def _gather(lines: Floats, pixels: Floats) -> None:
-    channels, columns = lines.shape
-    flat = pixels.reshape(-1)
-    if channels == 3:
-        for x in range(columns):
-            flat[3 * x], flat[3 * x + 1], flat[3 * x + 2] = lines[0, x], lines[1, x], lines[2, x]
-    else:
-        for channel in range(channels):
-            for x in range(columns):
-                pixels[x, channel] = lines[channel, x]
 
 
 @kernel

@@ -9,6 +9,7 @@ import numpy as np
 from ctflow import Image
 
 from .arrays import Floats
+from .compiled import kernel
 
 
 def planes_of(image: Image) -> Floats:
@@ -20,3 +21,30 @@ def picture_of(planes: Floats) -> Image:
     if 1 < len(planes) <= 4:  # OpenCV is the quicker, and its limit on channels varies by version
         return np.asarray(cv2.merge(list(planes)), np.float32)
     return np.ascontiguousarray(np.moveaxis(planes, 0, 2))
+
+
+@kernel
+def split_row(pixels: Floats, lines: Floats) -> None:
+    """From (columns, channels) to (channels, columns). Only a fixed stride vectorises."""
+    channels, columns = lines.shape
+    flat = pixels.reshape(-1)
+    if channels == 3:
+        for x in range(columns):
+            lines[0, x], lines[1, x], lines[2, x] = flat[3 * x], flat[3 * x + 1], flat[3 * x + 2]
+    else:
+        for channel in range(channels):
+            for x in range(columns):
+                lines[channel, x] = pixels[x, channel]
+
+
+@kernel
+def merge_row(lines: Floats, pixels: Floats) -> None:
+    channels, columns = lines.shape
+    flat = pixels.reshape(-1)
+    if channels == 3:
+        for x in range(columns):
+            flat[3 * x], flat[3 * x + 1], flat[3 * x + 2] = lines[0, x], lines[1, x], lines[2, x]
+    else:
+        for channel in range(channels):
+            for x in range(columns):
+                pixels[x, channel] = lines[channel, x]

@@ -11,6 +11,7 @@ from .fourier import PatchTransform
 from .lanes import cut, lanes_of, paste
 from .lazy import lazy
 from .paired_spectra import apply_gains, mirror_pairs
+from .planes import merge_row
 from .windows import sine_taps, window_taps
 
 LEAST_COVERAGE = 0.25  # dividing by less would blow up what the far border's last patch got wrong
@@ -147,8 +148,10 @@ class OverlapAdd:
 
 @kernel
 def _interleave(planes: Floats, border: int, down: Floats, across: Floats, image: Image) -> None:
+    lines = np.empty((len(planes), len(across)), np.float32)
     for y in range(len(down)):
-        for channel in range(image.shape[2]):
+        for channel in range(len(planes)):
             row = planes[channel, y + border, border:]
             for x in range(len(across)):
-                image[y, x, channel] = row[x] * (down[y] * across[x])
+                lines[channel, x] = row[x] * (down[y] * across[x])
+        merge_row(lines, image[y])

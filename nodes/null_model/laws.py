@@ -38,7 +38,7 @@ class RiceLaw(Law):
 
     amplitude: Floats
     spread: Floats
-    """√m."""
+    """√m, for each bin or for each patch."""
 
     @classmethod
     def around(cls, spectra: Spectra, noise_power: Floats) -> "RiceLaw":
@@ -47,8 +47,8 @@ class RiceLaw(Law):
         return cls(np.sqrt(spectra.cartoon_power), spread)
 
     def threshold(self, probability: Probability) -> Floats:
-        threshold = self.spread * np.asarray(np.sqrt(-np.log(probability)), np.float32)
-        threshold += self.amplitude
+        deviations = np.asarray(np.sqrt(-np.log(probability)), np.float32)
+        threshold = self.amplitude + self.spread * deviations
         return np.square(threshold, out=threshold)
 
 

@@ -34,4 +34,4 @@ def ridge(
     amplitude = ridge_power(spectra.power)
     amplitude *= np.float32(allowance)
     spread = np.float32(max(deviation, LEAST_NOISE)) * np.sqrt(spectra.window_energy)
-    return RiceLaw(np.sqrt(amplitude), np.broadcast_to(spread[:, None, None], amplitude.shape))
+    return RiceLaw(np.sqrt(amplitude, out=amplitude), spread[:, None, None])

@@ -27,7 +27,6 @@ def radius(scale: float) -> int:
     return max(1, round(2.5 * scale + 0.25))
 
 
-@lru_cache(256)
 def _taps(scale: float) -> Floats:
     return gaussian_taps(scale, radius(scale))
 
