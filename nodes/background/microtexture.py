@@ -2,7 +2,7 @@ from dataclasses import dataclass
 
 from ctflow import node
 
-from ..kernels.quadratic_form import Doubles
+from ..kernels.arrays import Doubles
 from .model import Background, autocorrelation
 
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from ..kernels.quadratic_form import Doubles
+from ..kernels.arrays import Doubles
 
 
 class Background(ABC):

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from ctflow import Range, node
 
-from ..kernels.quadratic_form import Doubles
+from ..kernels.arrays import Doubles
 from .model import Background, autocorrelation
 
 

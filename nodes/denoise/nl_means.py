@@ -6,7 +6,8 @@ import numpy as np
 
 from ctflow import Frame, Image, Range, Survey, Tile, node
 
-from ..kernels.quadratic_form import Doubles, QuadraticForm
+from ..kernels.arrays import Doubles
+from ..kernels.quadratic_form import QuadraticForm
 from .averaging import FULL_WEIGHT, average_alike, half_of_offsets
 from .noise_level import noise_level
 

@@ -8,12 +8,9 @@ from math import ceil, hypot
 from typing import Annotated
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import AfterValidator
 
-from ..kernels.arrays import Floats
-
-Doubles = NDArray[np.float64]
+from ..kernels.arrays import Doubles, Floats
 
 BYTES_PER_SAMPLE = 20  # of the torus, at the peak
 

@@ -2,10 +2,10 @@ import numpy as np
 
 from ctflow import Image, Record, Scan, Tile, node
 
+from ..kernels.arrays import Doubles
 from ..kernels.colour import luminance
 from ..kernels.periodograms import sample_planes, spectra_of
 from . import mixing
-from .brownian import Doubles
 from .hurst import hurst
 from .model import Model
 from .pursuit import MAIN_LOBE, distances

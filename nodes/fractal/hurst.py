@@ -4,8 +4,8 @@ import numpy as np
 
 from ctflow import Image, Range, Record, Scan, Tile, node
 
+from ..kernels.arrays import Doubles
 from ..kernels.colour import luminance
-from .brownian import Doubles
 from .variogram import FLAT, fit_line, squared_increments
 
 LAGS = 4

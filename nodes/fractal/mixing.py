@@ -5,8 +5,7 @@
 
 import numpy as np
 
-from ..kernels.arrays import Complexes
-from .brownian import Doubles
+from ..kernels.arrays import Complexes, Doubles
 
 LEAST_ALPHA = 0.01  # ε of Eq. 51
 CANDIDATES = np.arange(101) / 100

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammainccinv
 
-from ..kernels.arrays import Flags, Floats
+from ..kernels.arrays import Doubles, Flags, Floats
 from ..kernels.periodograms import frequencies, periodograms
-from .brownian import Doubles
 from .surface import Surface, fit_surface
 from .waves import Waves
 

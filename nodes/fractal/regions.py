@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels.arrays import Floats, Integers
-from .brownian import Doubles
+from ..kernels.arrays import Doubles, Floats, Integers
 from .variogram import FLAT, fit_line, variogram
 
 LAGS = (1, 2, 3, 4, 6)

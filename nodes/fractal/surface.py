@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.arrays import Flags, Floats, Integers
+from ..kernels.arrays import Doubles, Flags, Floats, Integers
 from ..kernels.periodograms import frequencies, hann_taps
-from .brownian import Doubles, expected_power
+from .brownian import expected_power
 
 HURSTS = np.arange(1, 100) / 100
 EXACT_HURSTS = np.linspace(0.01, 0.99, 15)  # the others' spectra are interpolated

@@ -8,8 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..kernels.arrays import Floats
-from .brownian import Doubles
+from ..kernels.arrays import Doubles, Floats
 
 FLAT = 1e-6  # squared grey levels; float rounding stays below it
 

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels.arrays import Complexes, Floats
+from ..kernels.arrays import Complexes, Doubles, Floats
 from ..kernels.lazy import lazy
 from ..kernels.periodograms import hann_taps
-from .brownian import Doubles
 
 SURROGATE_STEPS = 30
 LARGEST_CORRECTION = 0.25  # cycles a patch

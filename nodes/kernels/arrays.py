@@ -1,9 +1,13 @@
 """Names for the arrays that are not pictures."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float32]
+Doubles = NDArray[np.floating[Any]]
+"""float64, which NumPy's types often know only as some float."""
 Complexes = NDArray[np.complex64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]

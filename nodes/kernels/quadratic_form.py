@@ -1,11 +1,11 @@
 """The law of Q = Σ λᵢ χ²₁, from its first three cumulants (Wood, 1989)."""
 
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Doubles = NDArray[np.floating[Any]]
+from .arrays import Doubles
 
 NEARLY_EQUAL = 1e-6  # r2 / k2², below which the weights count as equal
 

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.arrays import Integers
-from ..kernels.quadratic_form import Doubles
+from ..kernels.arrays import Doubles, Integers
 
 ROUNDS = 10
 PENALTY = 1e-6  # the paper's larger δ steer a poor start, but shrink a good one

@@ -5,8 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from ..kernels.arrays import Flags, Integers
-from ..kernels.quadratic_form import Doubles
+from ..kernels.arrays import Doubles, Flags, Integers
 from ..redundancy.search import Comparison
 from .vertices import vertices_of
 

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.arrays import Integers
-from ..kernels.quadratic_form import Doubles
+from ..kernels.arrays import Doubles, Integers
 from .alternation import alternate, cross
 
 NEAR_POINTS = 24

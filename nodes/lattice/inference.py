@@ -10,8 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..kernels.arrays import Flags, Integers
-from ..kernels.quadratic_form import Doubles
+from ..kernels.arrays import Doubles, Flags, Integers
 from ..redundancy.search import Comparison
 from .alternation import cross, reduced
 from .field import SLACK, Field

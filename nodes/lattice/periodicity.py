@@ -7,9 +7,8 @@ import numpy as np
 from ctflow import Image, Range, Record, Region, Scan, Tile, node
 
 from ..background.model import Background
-from ..kernels.arrays import Flags
+from ..kernels.arrays import Doubles, Flags
 from ..kernels.crops import crops_with_gaps
-from ..kernels.quadratic_form import Doubles
 from ..redundancy.placing import (
     FalseAlarms,
     PatchSize,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..kernels.quadratic_form import Doubles
+from ..kernels.arrays import Doubles
 from .alternation import alternate, cross, reduced
 from .field import Field
 

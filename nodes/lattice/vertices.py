@@ -5,8 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..kernels.arrays import Integers
-from ..kernels.quadratic_form import Doubles
+from ..kernels.arrays import Doubles, Integers
 from ..redundancy.search import Comparison
 
 MOST_VERTICES = 1500  # the nearest; a fine weave has tens of thousands

@@ -9,9 +9,8 @@ import numpy as np
 from ctflow import Image, Record, Region, Scan, Tile, node
 
 from ..background.model import Background
-from ..kernels.arrays import Flags, Integers
+from ..kernels.arrays import Doubles, Flags, Integers
 from ..kernels.crops import crops_with_gaps
-from ..kernels.quadratic_form import Doubles
 from .placing import (
     FalseAlarms,
     PatchSize,

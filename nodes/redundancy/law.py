@@ -5,10 +5,10 @@ from math import erfc, log, sqrt
 
 import numpy as np
 
-from ..kernels.arrays import Floats, Integers
+from ..kernels.arrays import Doubles, Floats, Integers
 from ..kernels.compiled import kernel
 from ..kernels.fourier import PatchTransform
-from ..kernels.quadratic_form import Doubles, QuadraticForm
+from ..kernels.quadratic_form import QuadraticForm
 
 FLOOR = 1e-5  # white noise added to the field, as a share of its variance: above float32's rounding
 TAIL = 0.01  # the chance below which Wood's F is checked

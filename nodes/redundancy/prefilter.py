@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from pydantic import AfterValidator
 
-from ..kernels.quadratic_form import Doubles
+from ..kernels.arrays import Doubles
 
 LAPLACIAN = [[0, 0.25, 0], [0.25, -1, 0.25], [0, 0.25, 0]]
 FINEST = 1.0  # pixels: the blur that takes off noise, and lets a match be placed between pixels

@@ -9,9 +9,8 @@ import numpy as np
 from ctflow import Image, Region, Tile
 
 from ..background.model import Background
-from ..kernels.arrays import Flags, Integers
+from ..kernels.arrays import Doubles, Flags, Integers
 from ..kernels.colour import luminance
-from ..kernels.quadratic_form import Doubles
 from .law import chance_of
 from .prefilter import Prefilter, filtered
 

@@ -8,13 +8,11 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels.arrays import Complexes, Flags, Floats
+from ...kernels.arrays import Complexes, Doubles, Flags, Floats
 from ..envelope import CELL, cover
 from ..model import Wave, overlaps
 from ..plane import TINY, detail_gain, unit_wave
 from .sample import USUAL_SIZE, Sample, levelled
-
-Doubles = NDArray[np.float64]
 
 DETAIL_SCALE = 0.3  # of the longest period; taking off such a blur leaves 83% of that wave
 USUAL_SIDE, SMALL_SIDE = 5, 3  # cells along a block, in usual and in smaller patches
