@@ -89,8 +89,15 @@ def test_npy_is_never_unpickled(tmp_path, cause):
 
 
 def test_colours_that_are_not_read(tmp_path, cause):
-    Image.new("LAB", (2, 2)).save(tmp_path / "a.tif")
-    assert cause(tmp_path / "a.tif") == "its colours are CIELAB. Convert them to grey, RGB or CMYK."
+    Image.new("YCbCr", (2, 2)).save(tmp_path / "a.tif")
+    assert cause(tmp_path / "a.tif") == "its colours are YCBCR. Convert them to grey, RGB or CMYK."
+    tifffile.imwrite(
+        tmp_path / "a.tif",
+        np.zeros((2, 2, 3), np.float32),
+        photometric="cielab",
+        planarconfig="contig",
+    )
+    assert "not three bands of 8 or 16 bits" in cause(tmp_path / "a.tif")
 
 
 def test_a_whole_frame_is_announced_or_refused(send, noise, monkeypatch, caplog):

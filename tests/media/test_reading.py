@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 import pytest
 import tifffile
-from PIL import Image, ImageOps
+from PIL import Image, ImageCms, ImageOps
 
 from ctflow import Region
 from ctflow_nodes.media import raster
@@ -186,3 +186,30 @@ def test_a_file_that_changes_is_read_afresh(tmp_path, pixels):
     for value in (1, 2):
         Image.new("L", (1, 1), value).save(tmp_path / "a.png")
         assert pixels(tmp_path / "a.png").item() == value
+
+
+def test_a_lab_tiff_is_what_little_cms_makes_of_it(tmp_path, noise, pictures, caplog):
+    srgb, lab = ImageCms.createProfile("sRGB"), ImageCms.createProfile("LAB")
+    muted = Image.fromarray(40 + noise(20, 30, 3) // 4 * 3)
+    stored = ImageCms.profileToProfile(muted, srgb, lab, outputMode="LAB")
+    stored.save(tmp_path / "a.tif", icc_profile=stored.info["icc_profile"])
+    [picture] = pictures(tmp_path / "a.tif")
+    expected = np.asarray(ImageCms.profileToProfile(stored, lab, srgb, outputMode="RGB"))
+    assert np.abs(picture.read(picture.frame.region) - expected).mean() < 0.5
+    assert picture.metadata.icc is None
+    assert caplog.text.count("is read as sRGB") == 1
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("dtype", [np.uint16, np.int16])
+def test_a_deep_lab_tiff_with_alpha(tmp_path, pictures, dtype, order):
+    white, black, red, blue = (100, 0, 0), (0, 0, 0), (54.29, 80.81, 69.89), (29.57, 68.3, -112.03)
+    colours = np.rint(np.multiply([[white, black, red, blue]], (655.35, 256, 256))).astype(int)
+    samples = np.dstack([colours, [[65535, 9, 99, 999]]]).astype(dtype)
+    options = {"photometric": "cielab", "extrasamples": ["unassalpha"], "byteorder": order}
+    tifffile.imwrite(tmp_path / "a.tif", samples, planarconfig="contig", **options)
+    [picture] = pictures(tmp_path / "a.tif")
+    [read] = picture.raster.read(picture.frame.region)
+    expected = [(1, 1, 1), (0, 0, 0), (1, 0, 0), (0, 0, 1)]
+    assert read[:, :3] / 65535 == pytest.approx(np.array(expected), abs=0.004)
+    assert read[:, picture.metadata.alpha].tolist() == [65535, 9, 99, 999]

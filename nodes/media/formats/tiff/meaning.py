@@ -8,6 +8,7 @@ from ...page import Colour
 from ...raster import Samples
 from ...white import opaque
 from ..shallow import widen
+from .lab import Lab
 from .tags import Extra, Photometric
 
 _JPEG_COMPRESSIONS = (6, 7, 33007, 34892)
@@ -81,7 +82,9 @@ class Indexed:
         return np.concatenate((colours, samples[..., 1:].astype(np.uint8)), axis=2)
 
 
-def meaning_of(page: Any, no_data: float | None) -> Direct | Indexed:
+def meaning_of(page: Any, no_data: float | None) -> Direct | Indexed | Lab:
+    if page.photometric == Photometric.LAB:
+        return Lab(page)
     return (Indexed if page.photometric == Photometric.PALETTE else Direct)(page, no_data)
 
 

@@ -12,11 +12,11 @@ from typing import IO, Any
 import numpy as np
 
 from ... import exif
-from ...limits import CUT_SHORT, check_size
+from ...limits import CUT_SHORT, check_size, log
 from ...page import Block, Metadata, Page
 from .meaning import meaning_of
 from .segments import Segments
-from .tags import GEOTAGS, Tag
+from .tags import GEOTAGS, Photometric, Tag
 
 _DAMAGED = f"{CUT_SHORT}, or its list of pages is damaged"
 _OVERVIEW_OR_MASK = 0b101
@@ -37,7 +37,10 @@ def open_tiff(path: Path) -> Iterator[list[Page]]:
                 raise ValueError(_DAMAGED) from fault
         if not frames or any(re.search("offset|corrupted", line) for line in complaints):
             raise ValueError(_DAMAGED)
-        yield [_describe(path, file, page, shift) for page, shift in frames]
+        pages = [_describe(path, file, page, shift) for page, shift in frames]
+        if any(_is_lab(page) for page, _ in frames):
+            log.warning("%s: L*a*b* is read as sRGB, which clips the most vivid colours", path)
+        yield pages
 
 
 @contextmanager
@@ -86,7 +89,7 @@ def _describe(path: Path, file: IO[bytes], page: Any, shift: int) -> Page:
         alpha=meaning.alpha,
         ceiling=meaning.ceiling,
         no_data=meaning.no_data,
-        icc=_block(page, Tag.ICC),
+        icc=None if _is_lab(page) else _block(page, Tag.ICC),
         resolution=resolution,
         exif=_without_layout_notes(tags, page),
         xmp=_block(page, Tag.XMP),
@@ -98,6 +101,10 @@ def _describe(path: Path, file: IO[bytes], page: Any, shift: int) -> Page:
 
     pixel = meaning.of(np.zeros((1, 1, segments.shape[2]), page.dtype))
     return Page((*segments.shape[:2], pixel.shape[2]), pixel.dtype, metadata, decode, orientation)
+
+
+def _is_lab(page: Any) -> bool:
+    return bool(page.photometric == Photometric.LAB)
 
 
 def _no_data(page: Any) -> float | None:

@@ -20,6 +20,7 @@ class Photometric(IntEnum):
     PALETTE = 3
     CMYK = 5
     YCBCR = 6
+    LAB = 8
 
 
 class Extra(IntEnum):
