@@ -5,6 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from pictures import save, scene
+from PIL import Image
 
 import ctflow
 
@@ -18,6 +19,16 @@ def test_results_are_float32_in_the_inputs_shape_and_units(shape):
     assert {(layer.shape, layer.dtype) for layer in result.values()} == {(shape, np.dtype("f4"))}
     assert np.abs(result["cartoon"] + result["texture"] - picture).max() <= 1e-3
     assert np.array_equal(picture, before)
+
+
+@pytest.mark.parametrize("mode", ["P", "PA"])
+def test_a_pillow_image_with_a_palette_gives_its_colours(mode):
+    colours = np.random.default_rng(0).integers(0, 256, (16, 3), np.uint8)
+    indices = np.random.default_rng(1).integers(0, 16, (20, 30), np.uint8)
+    picture, graph = Image.fromarray(indices), ctflow.load("fast-filter")
+    picture.putpalette(colours.tobytes())
+    for result in graph.run(picture.convert(mode)), *graph.stream([picture.convert(mode)]):
+        assert np.array_equal(result["cartoon"], graph.run(colours[indices])["cartoon"])
 
 
 def test_a_file_gives_what_its_array_gives(tmp_path):
