@@ -48,7 +48,7 @@ class Batch:
                 named = outcome.fault.replace(str(file.absolute()), str(file))
                 self.failed[file] = named if str(file) in named else f"{file}: {named}"
                 continue
-            self.outputs[file] = jobs[file].paths | jobs[file].gathered
+            self.outputs[file] = jobs[file].shown
             self._file_receipts(jobs[file], keys, outcome.tally)
             for name, results in outcome.gathered.items():
                 gathered[name][file] = results

@@ -42,9 +42,13 @@ class Job:
         """The files that are this input's own."""
         self.gathered: dict[str, Path] = {}
         """The files that it shares with the rest of its batch."""
+        self.shown: dict[str, Path] = {}
+        """All of those, and the patterns of numbered files, for the user to be told."""
         for name in destinations:
             if (writer := self.writer(name)).path:
                 (self.gathered if isinstance(writer, Gatherer) else self.paths)[name] = writer.path
+            if place := writer.path or writer.pattern:
+                self.shown[name] = place
 
     def writer(self, name: str) -> Writer:
         blueprint, where = self.blueprint, self.destinations[name]

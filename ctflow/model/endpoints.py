@@ -69,6 +69,8 @@ class Writer(ABC):
 
     path: Path | None = None
     """Where the output will be, or None if it stays in memory or goes down a pipe."""
+    pattern: Path | None = None
+    """In place of a path, if it writes a file for each frame itself: such as frames/%04d.png."""
     resumable: bool = False
     """Whether it keeps finished frames in a folder, so that a killed run can go on."""
 

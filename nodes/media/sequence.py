@@ -127,8 +127,10 @@ def _with_steady_white(pictures: Iterable[StoredPicture]) -> Iterator[StoredPict
 class SequenceWriter(Writer):
     """Writes each frame as soon as it is whole, under the number that it has in the input."""
 
+    pattern: Path
+
     def __init__(self, pattern: Path, layer: Layer, make: Callable[[Path], FileWriter]) -> None:
-        self._pattern, self._make = pattern, make
+        self.pattern, self._make = pattern, make
         self._origin = layer.origin.data if isinstance(layer.origin.data, Path) else None
         self._frames = 0
         self._said: set[str] = set()
@@ -137,7 +139,7 @@ class SequenceWriter(Writer):
 
     def begin(self, picture: Picture) -> None:
         moment = as_stored(picture).moment
-        self._file = numbered(self._pattern, moment.number if moment else self._frames)
+        self._file = numbered(self.pattern, moment.number if moment else self._frames)
         if self._is_input(self._file):
             raise self._overwrites(self._file)
         self._writer = self._make(self._file)

@@ -1,5 +1,6 @@
 """Numbered pictures, stacks, arrays and pipes."""
 
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -108,3 +109,10 @@ def test_y4m_goes_through_pipes(clip, probe, copy_graph):
     done = through_pipes(copy_graph, data)
     assert (done.returncode, done.stdout.count(b"FRAME\n")) == (0, 6)
     assert b"no Y4M stream" in through_pipes(copy_graph, b"something else").stderr
+
+
+@pytest.mark.parametrize("options", [(), ("--report", "run.html")])
+def test_the_command_names_numbered_outputs(sequence, command, options):
+    done = command("run", "fast-filter", sequence, "-o", "out/%03d.png", "--json", *options)
+    assert json.loads(done.stdout)["outputs"] == {"cartoon": "out/%03d.png"}
+    assert "Wrote out/%03d.png" in done.stderr
