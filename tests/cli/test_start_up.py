@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from pictures import scene
 
+from ctflow_nodes.kernels import colour, compiled, fftw
+
 
 def said_and_imported(*arguments):
     words = [sys.executable, "-X", "importtime", "-m", "ctflow", *map(str, arguments)]
@@ -46,3 +48,22 @@ def test_a_program_can_use_pyfftw_too(names):
     check = "print(fftw.pyfftw.FFTW is pyfftw.pyfftw.FFTW, pyfftw.interfaces.numpy_fft.fft([1, 1]))"
     words = [sys.executable, "-c", "; ".join([*map(lines.get, names), check])]
     assert subprocess.check_output(words, text=True) == "True [2.+0.j 0.+0.j]\n"
+
+
+def test_the_whole_of_pyfftw_is_imported_if_its_core_will_not_load_alone(monkeypatch):
+    def refuse(spec):
+        raise ImportError("DLL load failed")
+
+    import pyfftw
+
+    monkeypatch.delitem(sys.modules, "pyfftw.pyfftw")
+    monkeypatch.setattr(fftw, "module_from_spec", refuse)
+    assert fftw._load() is pyfftw
+
+
+def test_stored_kernels_load_if_numba_changes_its_private_parts(monkeypatch):
+    colour.luminance(picture := np.ones((2, 2, 3), np.float32))
+    monkeypatch.setattr(compiled, "rtsys", object())
+    monkeypatch.setattr(colour, "_luma", again := compiled.kernel(colour._luma.py_func))
+    assert colour.luminance(picture) == pytest.approx(1)
+    assert (len(again.stats.cache_hits), len(again.stats.cache_misses)) == (1, 0)

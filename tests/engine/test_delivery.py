@@ -8,6 +8,7 @@ import pytest
 
 import ctflow
 from ctflow import Image, Layer, Tile, Writer, node
+from ctflow_nodes.media.writers import ArrayWriter
 
 
 class Strict(Writer):
@@ -73,3 +74,16 @@ def test_a_worker_that_outlives_a_failed_run_writes_nothing(write):
     go_on.set()
     late[0].join(10)
     assert writer.calls == ["close"]
+
+
+def test_neighbouring_tiles_start_at_different_sinks(monkeypatch):
+    names = []
+    write = ArrayWriter.write
+
+    def noted(self, region, value):
+        names.append(self._name)
+        write(self, region, value)
+
+    monkeypatch.setattr(ArrayWriter, "write", noted)
+    ctflow.run("fast-filter", np.zeros((10, 20)), tile=10, workers=1)
+    assert names == ["cartoon", "texture", "texture", "cartoon"]

@@ -5,6 +5,7 @@ import pytest
 from pictures import noise
 from scipy.ndimage import gaussian_filter, map_coordinates, sobel
 
+from ctflow_nodes.kernels.planes import picture_of, planes_of
 from ctflow_nodes.pattern.along_edges import along_edges
 from ctflow_nodes.pattern.dots import PHASES, TONES, render
 from ctflow_nodes.pattern.envelope import CELL, add_wave, cover, envelope, even_cover
@@ -34,6 +35,25 @@ def test_a_wave_is_the_carrier_times_the_interpolated_cells():
     add_wave(layer, ORIGIN, FREQUENCY, cells)
     slow = CARRIER * sum(cell * tent(*at) for at, cell in np.ndenumerate(cells))
     np.testing.assert_allclose(layer, slow.real, atol=1e-5)
+
+
+@pytest.mark.parametrize("rows", [slice(0, 1), slice(5, 13), slice(12, 29)])
+def test_a_wave_can_be_added_to_some_rows_alone(rows):
+    cells = envelope(VALUES, ORIGIN, FREQUENCY)
+    whole, part, expected = np.zeros((3, *VALUES.shape), np.float32)
+    add_wave(whole, ORIGIN, FREQUENCY, cells)
+    add_wave(part, ORIGIN, FREQUENCY, cells, rows)
+    expected[rows] = whole[rows]
+    assert np.array_equal(part, expected)
+
+
+@pytest.mark.parametrize("channels", [1, 2, 3, 4, 5, 600])
+def test_planes_make_their_picture_again(channels):
+    picture = noise((3, 5, channels), 10).astype(np.float32)
+    planes = planes_of(picture)
+    assert np.array_equal(planes[-1], picture[..., -1])
+    assert not np.shares_memory(planes, picture)
+    assert np.array_equal(picture_of(planes), picture)
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (7, 16), (33, 9)])
