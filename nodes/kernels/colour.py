@@ -5,26 +5,34 @@ import numpy as np
 from ctflow import Image
 
 from .arrays import Floats
-from .compiled import kernel
+from .compiled import inlined, kernel
+
+RED, GREEN, BLUE = np.float32(0.299), np.float32(0.587), np.float32(0.114)
 
 
 def luminance(image: Image, grey_level: float = 1.0) -> Floats:
     """A plane in grey levels: Rec. 601 luma of three channels, the mean of any other number."""
-    channels = image.shape[2]
-    pixels = image.reshape(-1)
-    if channels == 3:
-        plane = _luma(pixels, np.float32(1 / grey_level))
-    elif channels == 1:
-        plane = pixels * np.float32(1 / grey_level)
-    else:
-        plane = image.sum(axis=2) * np.float32(1 / (channels * grey_level))
-    return plane.reshape(image.shape[:2])
+    plane = np.empty(image.shape[:2], np.float32)
+    luminance_into(plane.reshape(-1), image.ravel(), np.float32(1 / grey_level))
+    return plane
 
 
 @kernel
-def _luma(pixels: Floats, gain: np.float32) -> Floats:
-    red, green, blue = gain * np.float32(0.299), gain * np.float32(0.587), gain * np.float32(0.114)
-    plane = np.empty(len(pixels) // 3, np.float32)
-    for i in range(len(plane)):
-        plane[i] = red * pixels[3 * i] + green * pixels[3 * i + 1] + blue * pixels[3 * i + 2]
-    return plane
+def luminance_into(line: Floats, pixels: Floats, gain: np.float32) -> None:
+    """`pixels` holds the channels of each in turn."""
+    channels = len(pixels) // max(1, len(line))
+    if channels == 3:  # only a fixed stride vectorises
+        for i in range(len(line)):
+            line[i] = gain * luma_at(pixels, i)
+    elif channels == 1:
+        for i in range(len(line)):
+            line[i] = gain * pixels[i]
+    else:
+        for i in range(len(line)):
+            line[i] = gain / np.float32(channels) * pixels[channels * i : channels * (i + 1)].sum()
+
+
+@inlined
+def luma_at(pixels: Floats, i: int) -> np.float32:
+    luma: np.float32 = RED * pixels[3 * i] + GREEN * pixels[3 * i + 1] + BLUE * pixels[3 * i + 2]
+    return luma

@@ -41,7 +41,9 @@ class Pyramid:
 
     def down(self, plane: Floats, region: Region) -> Floats:
         top, left = region.top % self.pitch, region.left % self.pitch
-        small = cv2.copyMakeBorder(plane, top, 0, left, 0, cv2.BORDER_REPLICATE)
+        small = plane
+        if top or left:
+            small = cv2.copyMakeBorder(plane, top, 0, left, 0, cv2.BORDER_REPLICATE)
         for _ in range(self.halvings):
             small = cv2.pyrDown(small)
         return np.asarray(small, np.float32)

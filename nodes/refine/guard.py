@@ -2,10 +2,11 @@ from typing import Annotated
 
 import numpy as np
 
-from ctflow import Image, Range, Region, Signed, Tile, node
+from ctflow import Image, Range, Signed, Tile, node
 
 from ..kernels.arrays import Floats
-from ..kernels.colour import luminance
+from ..kernels.colour import luminance_into
+from ..kernels.compiled import kernel
 from ..kernels.diffusion import Scale, radius, smoothed
 from ..kernels.pyramid import Pyramid, broad_blur, broad_reach
 
@@ -39,28 +40,39 @@ def guard(
         scale: The texture's, in pixels. What varies much more slowly is shading, and stays.
         noise: The deviation of the picture's noise, in grey levels.
     """
-    region, grey_level = tile.region, tile.frame.grey_level
+    region = tile.region
     remainder = cartoon - flat
     for channel in range(remainder.shape[2]):  # flattening bends a ramp where it ends
         remainder[..., channel] -= broad_blur(remainder[..., channel], SHADING * scale, region)
-    left_over, taken = (luminance(np.square(layer / grey_level)) for layer in (remainder, texture))
-    above_noise = np.maximum(1 - noise**2 / _pooled(left_over, region), 0) if noise else 1
+    above_noise = np.maximum(1 - noise**2 / _pooled(remainder, tile, 0), 0) if noise else 1
     # In a mean of square roots, a few large values along an outline count for little.
-    usual_size = np.square(_pooled(_root(left_over, 2), region))
-    excess = usual_size / (MISFIT_RATIO * _pooled(_root(taken, 1), region))
+    usual_size = np.square(_pooled(remainder, tile, 2))
+    excess = usual_size / (MISFIT_RATIO * _pooled(texture, tile, 1))
     misfit = above_noise / (1 + np.square(np.square(np.minimum(excess, 100))))
     remainder *= QUARTER.up(misfit, region)[..., None]
     return np.subtract(cartoon, remainder, out=remainder)
 
 
-def _root(powers: Floats, times: int) -> Floats:
-    """In place."""
-    powers += LEAST_POWER
-    for _ in range(times):
-        np.sqrt(powers, out=powers)
+def _pooled(layer: Image, tile: Tile, roots: int) -> Floats:
+    """The mean of `_powers` over the neighbourhood, at a quarter of the size."""
+    powers = _powers(layer, np.float32(1 / tile.frame.grey_level), roots)
+    return np.maximum(smoothed(QUARTER.down(powers, tile.region), NEIGHBOURHOOD), LEAST_POWER)
+
+
+@kernel
+def _powers(layer: Image, gain: np.float32, roots: int) -> Floats:
+    """The luminance of the squares of layer × gain, under so many square roots."""
+    rows, columns, channels = layer.shape
+    powers = np.empty((rows, columns), np.float32)
+    squares = np.empty(columns * channels, np.float32)
+    for y in range(rows):
+        values, line = layer[y].reshape(-1), powers[y]
+        for i in range(len(squares)):
+            squares[i] = np.square(gain * values[i])
+        luminance_into(line, squares, np.float32(1))
+        for x in range(columns):
+            line[x] += np.float32(LEAST_POWER)
+        for _ in range(roots):
+            for x in range(columns):
+                line[x] = np.sqrt(line[x])
     return powers
-
-
-def _pooled(sizes: Floats, region: Region) -> Floats:
-    """The mean over the neighbourhood, at a quarter of the size."""
-    return np.maximum(smoothed(QUARTER.down(sizes, region), NEIGHBOURHOOD), LEAST_POWER)

@@ -64,6 +64,7 @@ def test_the_whole_of_pyfftw_is_imported_if_its_core_will_not_load_alone(monkeyp
 def test_stored_kernels_load_if_numba_changes_its_private_parts(monkeypatch):
     colour.luminance(picture := np.ones((2, 2, 3), np.float32))
     monkeypatch.setattr(compiled, "rtsys", object())
-    monkeypatch.setattr(colour, "_luma", again := compiled.kernel(colour._luma.py_func))
+    again = compiled.kernel(colour.luminance_into.py_func)
+    monkeypatch.setattr(colour, "luminance_into", again)
     assert colour.luminance(picture) == pytest.approx(1)
     assert (len(again.stats.cache_hits), len(again.stats.cache_misses)) == (1, 0)

@@ -8,11 +8,14 @@ from scipy.ndimage import gaussian_filter, map_coordinates
 import ctflow
 from ctflow import Frame, Grid, Mask, Region, Spectra, Tile
 from ctflow_nodes.detector.dominant import dominant
+from ctflow_nodes.kernels.colour import luminance
 from ctflow_nodes.kernels.diffusion import diffuse
 from ctflow_nodes.kernels.pyramid import broad_blur, broad_reach
 from ctflow_nodes.kernels.ridges import ridge_power
+from ctflow_nodes.layer.recolour import recolour
 from ctflow_nodes.layer.take import take
 from ctflow_nodes.null_model.ridge import ridge
+from ctflow_nodes.refine import guard
 from ctflow_nodes.refine.along_edges import along_edges, tangents
 from ctflow_nodes.spectra.detail import detail
 from ctflow_nodes.synthesizer.tapered import tapered
@@ -202,3 +205,16 @@ def test_taking_a_grey_cartoon_from_a_colour_picture_gives_colour():
     image, frame = picture(8, 9, 3), Frame(8, 9, 3)
     split = take(image, image[..., :1], Tile(frame, frame.region, frame.region), None)
     assert split.cartoon.shape == split.texture.shape == image.shape
+
+
+@pytest.mark.parametrize("channels", [1, 2, 3, 7])
+def test_luminance_and_the_kernels_that_share_it(channels):
+    picture = np.random.default_rng(0).normal(0, 50, (5, 19, channels)).astype(np.float32)
+    weights = [0.299, 0.587, 0.114] if channels == 3 else np.full(channels, 1 / channels)
+    np.testing.assert_allclose(luminance(picture, 4), picture @ weights / 4, atol=1e-4)
+    for roots in range(3):
+        slow = ((picture / 4) ** 2 @ weights + guard.LEAST_POWER) ** 0.5**roots
+        np.testing.assert_allclose(guard._powers(picture, np.float32(0.25), roots), slow, 1e-5)
+    for luma in picture[::-1, :, :1].copy(), picture[::-1].copy():
+        change = luminance(luma) - picture @ weights
+        np.testing.assert_allclose(recolour(picture, luma), picture + change[..., None], atol=1e-4)
