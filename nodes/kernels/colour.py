@@ -29,7 +29,10 @@ def luminance_into(line: Floats, pixels: Floats, gain: np.float32) -> None:
             line[i] = gain * pixels[i]
     else:
         for i in range(len(line)):
-            line[i] = gain / np.float32(channels) * pixels[channels * i : channels * (i + 1)].sum()
+            total = np.float32(0)
+            for channel in range(channels):
+                total += pixels[channels * i + channel]
+            line[i] = gain / np.float32(channels) * total
 
 
 @inlined

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import sqrt
+from typing import Any
 
 import cv2
 import numpy as np
@@ -41,7 +42,7 @@ class Pyramid:
 
     def down(self, plane: Floats, region: Region) -> Floats:
         top, left = region.top % self.pitch, region.left % self.pitch
-        small = plane
+        small: Any = plane
         if top or left:
             small = cv2.copyMakeBorder(plane, top, 0, left, 0, cv2.BORDER_REPLICATE)
         for _ in range(self.halvings):

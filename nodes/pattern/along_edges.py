@@ -5,7 +5,8 @@ import numpy as np
 
 from ..kernels.arrays import Floats
 from ..kernels.compiled import kernel
-from .plane import Plane, radius
+from .gaussian import radius
+from .plane import Plane
 
 FLAT = np.float32(1e-2)  # squared Sobel slope, below which a place has no direction
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..kernels.arrays import Flags, Floats
-from .plane import TINY, Plane, radius, spread
+from .gaussian import radius, spread
+from .plane import TINY, Plane
 
 # Grey levels beyond which a pixel is taken as clipped. White parts 253 from 254 in 8 bits, and also
 # where these are shifted up into 12 or 16 bits, in which 254 reads as 253.01 or more.

@@ -3,8 +3,9 @@ import numpy as np
 from ctflow import Image, Tile, node
 
 from ..kernels.arrays import Floats
+from .gaussian import radius
 from .model import Channel, Pattern
-from .plane import TINY, Plane, known_in, radius, ramp
+from .plane import TINY, Plane, known_in, ramp
 
 POOL_SCALE, BUSY_SCALE = 13, 3  # pixels
 QUIETEST = 0.5  # floors; a quieter place is trusted no further

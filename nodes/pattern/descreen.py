@@ -2,8 +2,9 @@ from ctflow import Image, Tile, node
 
 from ..kernels.arrays import Floats
 from .dots import FIRST_TONE, phases_margin, read_phases, refine_tone, refinement_margin, render
+from .gaussian import radius
 from .model import Channel, Pattern, Screen
-from .plane import TINY, Plane, radius, ramp, take_off
+from .plane import TINY, Plane, ramp, take_off
 
 ROUNDS = 2
 AGREEMENT_SCALE = 2  # periods

@@ -7,8 +7,9 @@ from ..kernels.arrays import Floats
 from ..kernels.compiled import kernel
 from .along_edges import along_edges, along_edges_margin
 from .envelope import CELL, add_wave, envelope
+from .gaussian import radius, spread
 from .model import Screen
-from .plane import Plane, radius, spread
+from .plane import Plane
 
 TONES, PHASES = 20, 24  # the table's cells along its first axis, and along each other
 

@@ -8,8 +8,9 @@ from ctflow import Image, Tile, node
 
 from ..kernels.arrays import Complexes, Floats
 from .envelope import CELL, add_wave, cover, envelope, even_cover
+from .gaussian import radius, spread
 from .model import Channel, Drifting, Pattern, Response, Wave, detail_scale, overlaps
-from .plane import TINY, Plane, radius, spread, take_off
+from .plane import TINY, Plane, take_off
 
 LEAST_REACH, MOST_REACH = 12, 32  # pixels over which a wave's strength and phase are taken to hold
 REACH_IN_PERIODS = 0.8

@@ -6,15 +6,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, TypeVar
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from ctflow import Image, Tile
 
 from ..kernels.arrays import Floats
-from ..kernels.blur import gaussian_taps
 from ..kernels.planes import picture_of, planes_of
+from .gaussian import radius, spread, taps_for
 from .model import Frequency, Point
 
 Part = TypeVar("Part")
@@ -22,40 +21,16 @@ Part = TypeVar("Part")
 TINY = np.float32(1e-12)  # keeps a quotient finite where there is nothing to divide by
 
 
-def radius(scale: float) -> int:
-    """How far a Gaussian of this deviation is taken to reach."""
-    return max(1, round(2.5 * scale + 0.25))
-
-
-def _taps(scale: float) -> Floats:
-    return gaussian_taps(scale, radius(scale))
-
-
-def spread(values: NDArray[Any], scale: float) -> NDArray[Any]:
-    """The Gaussian sum of a float32 or complex64 plane, with nothing beyond its border.
-
-    A stack of small planes goes in one call, since each call is a turn at Python's lock.
-    """
-    if values.ndim == 3:
-        count, rows, columns = values.shape
-        apart = np.zeros((count, rows + radius(scale), columns), values.dtype)
-        apart[:, :rows] = values
-        return spread(apart.reshape(-1, columns), scale).reshape(apart.shape)[:, :rows]
-    parts = np.ascontiguousarray(values).view(np.float32).reshape(*values.shape, -1)
-    summed = cv2.sepFilter2D(parts, -1, _taps(scale), _taps(scale), borderType=cv2.BORDER_CONSTANT)
-    return summed.view(values.dtype).reshape(values.shape)
-
-
 def detail_gain(frequency: Frequency, scale: float) -> float:
     """How much of a wave is in a picture less its blur."""
     places = np.arange(-radius(scale), radius(scale) + 1)
-    return 1 - float(np.prod(np.cos(2 * np.pi * np.outer(frequency, places)) @ _taps(scale)))
+    return 1 - float(np.prod(np.cos(2 * np.pi * np.outer(frequency, places)) @ taps_for(scale)))
 
 
 @lru_cache(256)
 def _border_gain(length: int, scale: float) -> Floats:
     """Makes up for the part of the Gaussian that lies beyond either end of a line."""
-    inside = np.convolve(np.ones(length, np.float32), _taps(scale))
+    inside = np.convolve(np.ones(length, np.float32), taps_for(scale))
     return np.reciprocal(inside[radius(scale) : radius(scale) + length])
 
 

@@ -4,8 +4,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ctflow import Image, Tile, node
 
 from ..kernels.arrays import Floats
+from .gaussian import radius
 from .model import Channel, Comb, Pattern
-from .plane import TINY, Plane, radius, take_off
+from .plane import TINY, Plane, take_off
 
 SIZE = 64  # pixels, the side of a patch
 HOP = SIZE // 2

@@ -9,8 +9,9 @@ from ctflow_nodes.kernels.planes import picture_of, planes_of
 from ctflow_nodes.pattern.along_edges import along_edges
 from ctflow_nodes.pattern.dots import PHASES, TONES, render
 from ctflow_nodes.pattern.envelope import CELL, add_wave, cover, envelope, even_cover
+from ctflow_nodes.pattern.gaussian import spread
 from ctflow_nodes.pattern.model import Screen, Wave
-from ctflow_nodes.pattern.plane import Plane, spread
+from ctflow_nodes.pattern.plane import Plane
 from ctflow_nodes.pattern.search.sample import levelled
 
 VALUES = noise((29, 37), 10).astype(np.float32)

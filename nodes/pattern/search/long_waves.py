@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...kernels.arrays import Complexes, Floats, Integers
+from ..gaussian import spread
 from ..model import Wave
-from ..plane import TINY, spread, unit_wave
+from ..plane import TINY, unit_wave
 from .overview import Overview
 from .peaks import VISIBLE
 

@@ -5,8 +5,9 @@ from numpy.typing import NDArray
 
 from ...kernels.arrays import Floats
 from ..envelope import add_wave, cover, envelope
+from ..gaussian import spread
 from ..model import Response, Wave, detail_scale
-from ..plane import TINY, Plane, spread
+from ..plane import TINY, Plane
 from .sample import Sample
 
 LEVELS = 16

@@ -8,8 +8,9 @@ import numpy as np
 from ...kernels.arrays import Flags, Floats
 from ...kernels.blur import gaussian_taps
 from ..dots import FIRST_TONE, PHASES, TONES, layer_of, read_phases, refine_tone, render
+from ..gaussian import spread
 from ..model import Screen, Wave
-from ..plane import Plane, spread
+from ..plane import Plane
 from .sample import Sample
 
 LEAST_PERIOD, MOST_PERIOD = 2.8, 32  # pixels; finer dots are not resolved
