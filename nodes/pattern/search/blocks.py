@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...kernels.arrays import Complexes, Doubles, Flags, Floats
-from ..envelope import CELL, cover
+from ..envelope import CELL, cover, envelope
 from ..model import Wave, overlaps
 from ..plane import TINY, detail_gain, unit_wave
 from .sample import USUAL_SIZE, Sample, levelled
@@ -94,11 +94,11 @@ class Detail:
         self._side = USUAL_SIDE if self.size >= USUAL_SIZE else SMALL_SIDE
         self._count = (self.size // CELL - 1) // self._side  # blocks along a patch
         cells = 1 + np.arange(self._count * self._side)
-        self._tents = np.maximum(1 - np.abs(np.arange(self.size) / CELL - cells[:, None]), 0) / CELL
+        self._inner = np.s_[:, 1 : len(cells) + 1, 1 : len(cells) + 1]
         if stack.known is None:
             covered = np.ones((len(self._pixels), len(cells), len(cells)), np.float32)
         else:
-            covered = cover(stack.known, (0, 0))[:, cells[:, None], cells]
+            covered = cover(stack.known, (0, 0))[self._inner]
         self._covered = self._in_blocks(covered)
         centres = CELL * cells.reshape(-1, self._side).mean(axis=1)
         offsets = np.stack(np.meshgrid(centres, centres, indexing="ij"), axis=2).reshape(-1, 2)
@@ -141,13 +141,8 @@ class Detail:
         self._pixels -= rows @ np.stack([across.real, across.imag], axis=1)
 
     def _cells(self, wave: Wave) -> Complexes:
-        """The envelope of all patches at once, as two products of matrices."""
-        down, across = (
-            (self._tents * unit_wave(-part, 0, self.size)).astype(np.complex64)
-            for part in wave.frequency
-        )
-        halfway = self._pixels.reshape(-1, self.size) @ across.T.copy().view(np.float32)
-        cells = down @ halfway.view(np.complex64).reshape(len(self._pixels), self.size, -1)
+        """The wave's phasor in each, with its phase at the frame's first pixel."""
+        cells = envelope(self._pixels, (0, 0), wave.frequency)[self._inner]
         to_frame = 2 * np.exp(-2j * np.pi * self._corners @ wave.frequency)
         to_frame /= overlaps([wave], [wave], BLOCK_SCALE)
         return cells * to_frame.astype(np.complex64)[:, None, None]
