@@ -15,6 +15,7 @@ from ..model.declaration import Node
 from .digests import digest
 
 _ENGINE = __name__.partition(".")[0]
+_BLANK_LINE = re.compile(rb"\n\r?\n")
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 
 
@@ -88,7 +89,7 @@ def _imports(module: str, file: Path) -> list[str]:
         return []
     package = module if file.stem == "__init__" else module.rpartition(".")[0]
     names = []
-    for statement in _statements(ast.parse(file.read_bytes())):
+    for statement in _statements(_up_to_last_import(file.read_bytes())):
         if isinstance(statement, ast.Import):
             names += [alias.name for alias in statement.names]
         elif isinstance(statement, ast.ImportFrom):
@@ -96,6 +97,14 @@ def _imports(module: str, file: Path) -> list[str]:
                 base = resolve_name("." * statement.level + (statement.module or ""), package)
                 names += [f"{base}.{alias.name}" for alias in statement.names]
     return [name[: dot.start()] for name in names for dot in re.finditer(r"\.|$", name)]
+
+
+def _up_to_last_import(source: bytes) -> ast.AST:
+    """To parse every file whole would take a tenth of a short run."""
+    if gap := _BLANK_LINE.search(source, source.rfind(b"import") + 1):
+        with suppress(SyntaxError):  # the blank line lies within a statement
+            return ast.parse(source[: gap.end()])
+    return ast.parse(source)
 
 
 def _statements(tree: ast.AST) -> Iterator[ast.AST]:

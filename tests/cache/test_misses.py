@@ -1,6 +1,7 @@
 """The cache is never stale."""
 
 import os
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from pictures import scene
 
 import ctflow
+from ctflow.cache.code import local_modules
 from ctflow.cache.store import Store
 
 NODE = """
@@ -134,3 +136,21 @@ def test_code_edited_after_it_was_loaded_is_not_stored_under_the_new_text(write)
     write("old.py", code.replace("+ 1", "+ 2"))
     assert graph.run(np.zeros((2, 2)), cache=True)["cartoon"][0, 0] == 1
     assert Store.usual().sizes() == []
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import os\n\ndef late():\n\n    import helper\n\n    return helper\n",
+        "from os import (\n    sep,\n\n    name,\n)\nfrom helper import (a,\n\n b)\n",
+        "try:\r\n    import helper\r\n\r\nexcept ImportError:\r\n    pass\r\n",
+        'import os, \\\n helper\nNOTE = """import\n\nnothing"""\n',
+        "x = 1\n\nif x: import helper",
+    ],
+)
+def test_a_helper_is_found_wherever_it_is_imported(source, tmp_path, monkeypatch):
+    (tmp_path / "importer.py").write_bytes(source.encode())
+    (tmp_path / "helper.py").write_text("a = b = 1\n\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "helper", raising=False)
+    assert list(local_modules("importer")) == ["helper", "importer"]
