@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from ..kernels.arrays import Floats
 from ..kernels.blur import gaussian_taps
-from ..kernels.compiled import inlined, kernel
+from ..kernels.compiled import kernel
+from ..kernels.rings import add_taps, filter_across, set_tap
 
 
 def radius(scale: float) -> int:
@@ -26,37 +27,22 @@ def spread(values: NDArray[Any], scale: float) -> NDArray[Any]:
     """The sum over a float32 or complex64 plane, or over each of a stack."""
     parts = np.ascontiguousarray(values).view(np.float32)
     planes = parts.reshape(-1, *parts.shape[-2:])
-    summed = spread_planes(planes, taps_for(scale), values.itemsize // parts.itemsize)
+    summed = _spread(planes, taps_for(scale), values.itemsize // parts.itemsize)
     return summed.view(values.dtype).reshape(values.shape)
 
 
 @kernel
-def spread_planes(planes: Floats, taps: Floats, step: int) -> Floats:
+def _spread(planes: Floats, taps: Floats, step: int) -> Floats:
     """A row at a time, down and then across. In a row, neighbours lie `step` values apart."""
     count, rows, length = planes.shape
     reach, summed = len(taps) // 2, np.empty_like(planes)
     padded, nothing = np.zeros(length + 2 * reach * step, np.float32), np.zeros(length, np.float32)
     line = padded[reach * step : reach * step + length]
     for n, y in np.ndindex(count, rows):
-        _start(line, taps[reach], planes[n, y])
+        set_tap(line, taps[reach], planes[n, y])
         for k in range(1, reach + 1):
             above = planes[n, y - k] if y >= k else nothing
             below = planes[n, y + k] if y + k < rows else nothing
-            _add(line, taps[reach + k], above, below)
-        _start(summed[n, y], taps[reach], line)
-        for k in range(1, reach + 1):
-            left, right = padded[(reach - k) * step :], padded[(reach + k) * step :]
-            _add(summed[n, y], taps[reach + k], left, right)
+            add_taps(line, taps[reach + k], above, below)
+        filter_across(summed[n, y], padded, taps, step)
     return summed
-
-
-@inlined
-def _start(total: Floats, tap: np.float32, middle: Floats) -> None:
-    for x in range(len(total)):
-        total[x] = tap * middle[x]
-
-
-@inlined
-def _add(total: Floats, tap: np.float32, first: Floats, second: Floats) -> None:
-    for x in range(len(total)):
-        total[x] += tap * (first[x] + second[x])

@@ -34,6 +34,13 @@ def test_agrees_with_its_slow_twin(scale, colour):
     assert np.abs(cartoon - slow_fast_filter(picture, scale)).max() < 2e-3
 
 
+@pytest.mark.parametrize("shape", [(1, 1), (1, 40), (2, 3, 2), (5, 30, 3), (11, 4, 5), (40, 2)])
+def test_agrees_with_it_where_the_blur_is_wider_than_the_picture(shape):
+    picture = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
+    cartoon = ctflow.run("fast-filter", picture)["cartoon"]
+    assert np.abs(cartoon.squeeze() - slow_fast_filter(picture, 2)).max() < 2e-3
+
+
 @pytest.mark.parametrize("scale", ["2", "2.5"])
 @pytest.mark.parametrize("kind", ["grey", "colour"])
 def test_agrees_with_the_authors_program(data, kind, scale):
