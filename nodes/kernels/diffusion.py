@@ -16,6 +16,7 @@ from .arrays import Floats, Integers
 from .blur import blur, gaussian_taps
 from .compiled import kernel
 from .planes import merge_row, split_row
+from .rings import blur_row
 
 Scale = Annotated[float, Range(0.25, 64)]
 Contrast = Annotated[float, Range(0.01, 1000)]
@@ -61,32 +62,37 @@ def diffuse(image: Image, guide: Image, contrast: float, span: int, trend: float
         for axis in ((ACROSS, DOWN) if turn % 2 else (DOWN, ACROSS))
     ]
     lags = np.cumsum([2**level * (axis == DOWN) for axis, level in stages])
-    trends = smoothed(guide, trend).view()
-    trends.flags.writeable = False  # as an input is, so that one compiled form serves both
-    return _sweep(image, guide, trends, np.float32(1 / contrast), np.column_stack([stages, lags]))
+    taps = gaussian_taps(trend or 1, radius(trend))
+    return _sweep(image, guide, taps, np.float32(1 / contrast), np.column_stack([stages, lags]))
 
 
 @kernel
-def _sweep(image: Image, guide: Image, trend: Image, gain: np.float32, stages: Integers) -> Image:
+def _sweep(image: Image, guide: Image, taps: Floats, gain: np.float32, stages: Integers) -> Image:
     """All stages go down the picture together, each as few rows behind the last as it can.
 
     A stage is (axis, level, lag). Only the rows between the first and the last are held, in rings
-    that stay in the processor's cache.
+    that stay in the processor's cache. `taps` blur the guide into its trend.
     """
     rows, columns, channels = image.shape
     levels, last_lag = (len(stages) + 2) // 4, stages[-1, 2]
     depth = last_lag + 1
     values = np.empty((depth, channels, columns), np.float32)
     guides = np.empty((2, 2, guide.shape[2], columns), np.float32)
+    ahead, nearby = len(taps) // 2, np.empty((len(taps), guide.shape[2], columns), np.float32)
     resistances = np.empty((2, levels, depth, columns), np.float32)
     flows = np.zeros((depth, channels, columns), np.float32)
     scratch = np.empty((3, 2 * columns), np.float32)
     result = np.empty_like(image)
-    for front in range(rows + last_lag):
-        if front < rows:
+    for front in range(-ahead, rows + last_lag):
+        if ahead and front + ahead < rows:
+            split_row(guide[front + ahead], nearby[(front + ahead) % len(taps)])
+        if 0 <= front < rows:
             split_row(image[front], values[front % depth])
             split_row(guide[front], guides[front % 2, 0])
-            split_row(trend[front], guides[front % 2, 1])
+            if ahead:
+                blur_row(nearby, front, rows, taps, guides[front % 2, 1])
+            else:
+                split_row(guide[front], guides[front % 2, 1])
             _link(guides, front, gain, scratch, resistances)
         for stage in range(len(stages)):
             axis, level, lag = stages[stage, 0], stages[stage, 1], stages[stage, 2]
