@@ -1,6 +1,7 @@
 """Split pictures into cartoon and texture with tile-streamed node graphs."""
 
 from .api import Graph, Result, load, run
+from .engine.crew import share
 from .errors import CtflowError, CutShortError, DataError, NodeError, UsageError
 from .model.declaration import node
 from .model.endpoints import PIPE, Gatherer, Layer, Origin, Picture, Writer
@@ -64,4 +65,5 @@ __all__ = [
     "load",
     "node",
     "run",
+    "share",
 ]

@@ -14,6 +14,8 @@ Done = TypeVar("Done")
 Work = Callable[[Tally], Done]
 """A job. It books its time to the tally that it is given."""
 
+MOST_LEAD = 8  # jobs
+
 
 class _Pass(NamedTuple):
     jobs: Sequence[Work[Any]]
@@ -46,7 +48,9 @@ class Backlog:
             self.finish(resources)
         queue = deque(job for waiting in self._passes for job in waiting.jobs)
         earlier = (queue.popleft() for _ in range(len(queue)))  # a job holds on to whole pictures
-        with closing(resources.executor.map(tallied, chain(earlier, jobs))) as results:
+        # Where passes overlap, a worker must be able to go on past a slow tile of another's.
+        lead = min(len(queue), MOST_LEAD) if len(self._passes) > 1 else 0
+        with closing(resources.executor.map(tallied, chain(earlier, jobs), lead)) as results:
             while self._passes:
                 _collect(self._passes[0], results)
                 self._passes.popleft()

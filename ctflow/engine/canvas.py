@@ -3,12 +3,13 @@
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..model.geometry import Frame, Region
 from ..model.values import Image
-from .executors import stop_if_abandoned
+from .crew import mates
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,22 +28,26 @@ class Canvas:
 
     def __init__(self, frame: Frame, tiles: Iterable[Region]) -> None:
         self._frame, self._missing = frame, set(tiles)
-        self._changed = threading.Condition()
+        self._lock = threading.Lock()
 
     def paste(self, tile: Region, pixels: Image) -> None:
-        with self._changed:
+        with self._lock:
             if not hasattr(self, "pixels"):
                 self.pixels = np.empty((*self._frame.region.shape, pixels.shape[2]), np.float32)
         self.pixels[tile.slices] = pixels
-        with self._changed:
+        with self._lock:
             self._missing.discard(tile)
-            self._changed.notify_all()
+        if crew := mates():
+            crew.wake()
 
     def wait_for(self, region: Region) -> None:
-        with self._changed:
-            while not hasattr(self, "pixels") or any((t & region).area for t in self._missing):
-                stop_if_abandoned()
-                self._changed.wait(0.1)
+        """A lone worker does the jobs in turn, and never has to wait."""
+        if not self._holds(region) and (crew := mates()):
+            crew.wait_until(partial(self._holds, region))
+
+    def _holds(self, region: Region) -> bool:
+        with self._lock:
+            return hasattr(self, "pixels") and not any((t & region).area for t in self._missing)
 
     def __call__(self, region: Region) -> Image:
         return self.pixels[region.slices]

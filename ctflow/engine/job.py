@@ -14,7 +14,7 @@ from ..graph.blueprint import Blueprint, absolute
 from ..model.endpoints import Gatherer, Layer, Origin, Picture, Writer
 from ..model.ports import Kind
 from .delivery import Delivery
-from .executors import serial_libraries
+from .libraries import serial_libraries
 from .reel import Done, Reel
 from .resources import Resources
 from .resume import clear_up, take_up

@@ -1,5 +1,6 @@
 """One pass over a frame: what any one tile needs, and how it is computed."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -13,11 +14,13 @@ from ..model.geometry import Frame, Region
 from ..model.patches import Patches, PerPatch
 from ..model.values import Image, Window
 from .canvas import Canvas
-from .executors import offer
+from .crew import Offer, mates
 from .route import Reach, Route, Router, Visit, in_batches, route
 from .spares import Spares
 from .tally import Tally
 from .task import Reader, Task, frozen
+
+AHEAD = 3  # batches on offer; one worker cannot put together what more would compute
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,21 +121,24 @@ class TileRun:
     def _stream(self, wire: Wire, batches: Sequence[Patches]) -> Iterator[Any]:
         """Run the whole chain of per-patch nodes on one batch before starting the next.
 
-        A worker that has run out of tiles takes the batch after this one.
+        The next few are on offer to any worker that is idle.
         """
-        helper = None
-        for number, batch in enumerate(batches, 1):
-            with self.tally.timing(None):
-                helped = helper.result() if helper and not helper.cancel() else None
-                if batch is not self._batch:
-                    self._batch, self._batch_values = batch, {}
-                if helped:
-                    self._take_over(helped)
-                helper = None
-                if 1 < number < len(batches):  # by then the first has read the pictures
-                    helper = offer(partial(self._apart, wire, batches[number]))
-                value = self._for_batch(wire, batch)
-            yield value
+        crew, ahead = mates(), deque[Offer[TileRun]]()
+        try:
+            for number, batch in enumerate(batches):
+                with self.tally.timing(None):
+                    if batch is not self._batch:
+                        self._batch, self._batch_values = batch, {}
+                    if crew and ahead and not crew.withdraw(offer := ahead.popleft()):
+                        self._take_over(offer.result(meanwhile=ahead))
+                    if crew and number:  # by then the first batch has read the pictures
+                        later = batches[number + 1 + len(ahead) : number + 1 + AHEAD]
+                        ahead += (crew.offer(partial(self._apart, wire, each)) for each in later)
+                    value = self._for_batch(wire, batch)
+                yield value
+        finally:
+            while crew and ahead:
+                crew.withdraw(ahead.pop())
 
     def _apart(self, wire: Wire, batch: Patches) -> "TileRun":
         """Compute a batch on another thread, from this run's pictures."""

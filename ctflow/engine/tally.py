@@ -1,9 +1,26 @@
 """Counts each node's tiles and time."""
 
+import threading
 from collections import defaultdict
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Any
+
+
+class _Account(threading.local):
+    credit = 0.0
+
+
+_account = _Account()
+
+
+def clock() -> float:
+    """Seconds that count the work which others did for this thread, and not its work for them."""
+    return perf_counter() + _account.credit
+
+
+def credit(seconds: float) -> None:
+    _account.credit += seconds
 
 
 @dataclass
@@ -39,10 +56,10 @@ class Timing:
         self._tally, self._node = tally, node
 
     def __enter__(self) -> None:
-        self._start, self._before = perf_counter(), self._tally.timed
+        self._start, self._before = clock(), self._tally.timed
 
     def __exit__(self, *fault: Any) -> None:
-        tally, spent = self._tally, perf_counter() - self._start
+        tally, spent = self._tally, clock() - self._start
         if self._node is not None:
             tally.counts[self._node].seconds += spent - (tally.timed - self._before)
         tally.timed = self._before + spent

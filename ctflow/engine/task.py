@@ -14,7 +14,7 @@ from ..model.geometry import Frame, Region, Tile
 from ..model.patches import Grid, Patches
 from ..model.ports import Kind, Port
 from ..model.values import Image
-from .executors import stop_if_abandoned
+from .crew import stop_if_abandoned
 from .tally import Tally, Timing
 
 Reader = Callable[[Region], Image]

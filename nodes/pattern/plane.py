@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ctflow import Image, Tile
+from ctflow import Image, Tile, share
 
 from ..kernels.arrays import Floats
 from ..kernels.planes import picture_of, planes_of
@@ -107,10 +107,13 @@ def take_off(
     if not any(parts):
         return image
     planes, known, grey_level = planes_of(image), known_in(valid), np.float32(tile.frame.grey_level)
-    for pixels, part in zip(planes, parts, strict=True):
-        if part:
-            taken = layer(Plane.of(pixels, known, tile), part)[tile.inner]
-            pixels[tile.inner] -= taken if grey_level == 1 else taken * grey_level
+
+    def clean(channel: int) -> None:
+        if part := parts[channel]:
+            taken = layer(Plane.of(planes[channel], known, tile), part)[tile.inner]
+            planes[channel][tile.inner] -= taken if grey_level == 1 else taken * grey_level
+
+    share(clean, range(len(planes)))
     return picture_of(planes)
 
 
