@@ -11,14 +11,20 @@ from ctflow import Image
 from .arrays import Floats
 from .compiled import kernel
 
+MOST_FOR_OPENCV = 4  # channels; it is the quicker, but its limit varies by version
+
 
 def planes_of(image: Image) -> Floats:
     """Always a copy."""
-    return np.moveaxis(image, 2, 0).copy()
+    if not 1 < image.shape[2] <= MOST_FOR_OPENCV:
+        return np.moveaxis(image, 2, 0).copy()
+    planes = np.empty((image.shape[2], *image.shape[:2]), np.float32)
+    cv2.split(image, list(planes))
+    return planes
 
 
 def picture_of(planes: Floats) -> Image:
-    if 1 < len(planes) <= 4:  # OpenCV is the quicker, and its limit on channels varies by version
+    if 1 < len(planes) <= MOST_FOR_OPENCV:
         return np.asarray(cv2.merge(list(planes)), np.float32)
     return np.ascontiguousarray(np.moveaxis(planes, 0, 2))
 

@@ -13,7 +13,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels.arrays import Complexes, Floats, Integers
+from ...kernels.arrays import Complexes, Doubles, Floats, Integers
+from ...kernels.compiled import kernel
+from ..envelope import cover, on_pixels
 from ..gaussian import spread
 from ..model import Wave
 from ..plane import TINY, unit_wave
@@ -26,7 +28,7 @@ LEAST_CYCLES = 3.5  # over the frame
 MOST_WAVES = 5
 QUIETEST = 0.3  # grey levels a sample; a flatter place is trusted no further
 POWER_SCALE = 1.0  # samples
-SHADING_SCALE = 12  # samples; a slope that holds over this distance is the picture's own
+SHADING_SCALE = 1.4  # cells, or 12 samples in all; a slope that holds so far is the picture's own
 PADDING = 2  # of the transform, so that a peak between bins is not missed
 LEAST_HEIGHT = 12  # times the typical power at a peak's frequency, to be worth a fit
 ROUNDS = 4
@@ -63,14 +65,14 @@ class Slopes:
         pixels, known = overview.pixels, overview.known
         self._values = np.array([pixels[1:, :-1], pixels[:-1, 1:]]) - pixels[:-1, :-1]
         self._known = (known[1:, :-1] & known[:-1, 1:] & known[:-1, :-1]).astype(np.float32)
+        self._plain = self._weighed(self._values)
 
     def strongest(self) -> Wave | None:
         """The peak that stands highest over the other frequencies as fast, if any is high."""
-        weights, rest = self._weighed(self._values)
+        weights, rest = self._plain
         bins = _searched(*weights.shape)
-        spectra = np.fft.rfft2(weights * rest, bins.shape, norm="ortho")
-        spectra = spectra.reshape(2, -1).take(bins.places, axis=1)
-        level = np.log(np.abs((spectra * bins.matched).sum(axis=0)) ** 2 + TINY)
+        down, across = (_spectrum(weights * slopes, bins) for slopes in rest)
+        level = np.log(np.abs(down * bins.matched[0] + across * bins.matched[1]) ** 2 + TINY)
         height = level - (np.bincount(bins.rings, level) / bins.ring_sizes).take(bins.rings)
         if not (high := height > math.log(LEAST_HEIGHT)).any():
             return None
@@ -79,15 +81,11 @@ class Slopes:
 
     def fit(self, wave: Wave) -> Wave:
         """Gauss-Newton steps on the phasor and the frequency, each with new weights."""
-        places = np.indices(self._known.shape, np.float32)
         for _ in range(ROUNDS):
             unit = self._unit(wave)
-            weights, rest = self._weighed(self._values - (wave.phasor * unit).real)
-            turned = np.float32(-2 * np.pi) * (wave.phasor * unit).imag
-            basis = np.array([unit.real, -unit.imag, turned * places[0], turned * places[1]])
-            weighted = (basis * weights).reshape(len(basis), -1)
-            normal = weighted @ basis.reshape(len(basis), -1).T
-            step = np.linalg.lstsq(normal.astype(float), weighted @ rest.ravel(), rcond=1e-14)[0]
+            weights, rest = self._without(wave, unit)
+            sums = _normal_equations(unit, np.complex64(wave.phasor), weights, rest)
+            step = np.linalg.lstsq(sums[:, :-1], sums[:, -1], rcond=1e-14)[0]
             down, across = (wave.frequency + step[2:]).tolist()
             phasor = wave.phasor + complex(step[0], step[1])
             wave = replace(wave, frequency=(down, across), phasor=phasor, amplitude=abs(phasor))
@@ -97,11 +95,12 @@ class Slopes:
 
     def subtract(self, wave: Wave) -> None:
         self._values -= (wave.phasor * self._unit(wave)).real
+        self._plain = self._weighed(self._values)
 
     def _significance(self, wave: Wave) -> float:
         """From how well the parts of the frame agree on the phasor; zero if any one does not."""
         unit = self._unit(wave)
-        weights, rest = self._weighed(self._values - (wave.phasor * unit).real)
+        weights, rest = self._without(wave, unit)
         real, imag, weight = (
             cv2.resize(weights * term.sum(axis=0), (PARTS, PARTS), interpolation=cv2.INTER_AREA)
             for term in (rest * unit.real, rest * unit.imag, np.abs(unit) ** 2 / 2)
@@ -118,11 +117,39 @@ class Slopes:
         carrier = np.outer(unit_wave(down, 0, rows), unit_wave(across, 0, columns))
         return _difference(np.array(wave.frequency))[:, None, None] * carrier
 
+    def _without(self, wave: Wave, unit: Complexes) -> tuple[Floats, Floats]:
+        if not wave.phasor:
+            return self._plain
+        return self._weighed(self._values - (wave.phasor * unit).real)
+
     def _weighed(self, values: Floats) -> tuple[Floats, Floats]:
         """How far each place is trusted, and the slopes less the picture's shading."""
         weights = self._known / (spread((values**2).sum(axis=0), POWER_SCALE) + QUIETEST**2)
-        shading = np.array([spread(weights * slopes, SHADING_SCALE) for slopes in values])
-        return weights, values - shading / (spread(weights, SHADING_SCALE) + TINY)
+        sums, total = (
+            spread(cover(each, (0, 0)), SHADING_SCALE) for each in (weights * values, weights)
+        )
+        return weights, values - on_pixels(sums / (total + TINY), (0, 0), values.shape)
+
+
+@kernel
+def _normal_equations(
+    unit: Complexes, phasor: np.complex64, weights: Floats, rest: Floats
+) -> Doubles:
+    """For steps in the phasor's two parts and the frequency's. The last column is the right side."""
+    axes, rows, columns = rest.shape
+    sums, terms = np.zeros((4, 5)), np.empty((5, columns), np.float32)
+    for y, axis in np.ndindex(rows, axes):
+        for x in range(columns):
+            value = unit[axis, y, x]
+            turned = np.float32(-2 * np.pi) * (phasor * value).imag
+            terms[0, x], terms[1, x], terms[4, x] = value.real, -value.imag, rest[axis, y, x]
+            terms[2, x], terms[3, x] = turned * np.float32(y), turned * np.float32(x)
+        for i, j in np.ndindex(4, 5):
+            total = np.float32(0)
+            for x in range(columns):
+                total += weights[y, x] * terms[i, x] * terms[j, x]
+            sums[i, j] += total
+    return sums
 
 
 class Searched(NamedTuple):
@@ -147,9 +174,16 @@ def _searched(rows: int, columns: int) -> Searched:
     frequencies = np.array([down[slow], across[slow]])
     matched = (np.conj(_difference(frequencies)) / radius[slow]).astype(np.complex64)
     rings = (radius[slow] * min(rows, columns) / 2).astype(int)
-    return Searched(
-        shape, np.flatnonzero(slow), frequencies, matched, rings, np.bincount(rings).clip(1)
-    )
+    places = np.ravel_multi_index(np.nonzero(slow), shape)
+    return Searched(shape, places, frequencies, matched, rings, np.bincount(rings).clip(1))
+
+
+def _spectrum(values: Floats, bins: Searched) -> Complexes:
+    """OpenCV's transform takes half of NumPy's time."""
+    padded = np.zeros(bins.shape, np.float32)
+    padded[: values.shape[0], : values.shape[1]] = values
+    spectrum = cv2.dft(padded, flags=cv2.DFT_COMPLEX_OUTPUT, nonzeroRows=len(values))
+    return spectrum.view(np.complex64).take(bins.places)
 
 
 def _difference(frequency: Any) -> Complexes:

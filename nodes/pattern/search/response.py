@@ -1,9 +1,11 @@
 """Learns how a wave's strength depends on the tone under it, as a weave's does under dark paint."""
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels.arrays import Floats
+from ...kernels.arrays import Doubles, Floats
+from ...kernels.compiled import kernel
 from ..envelope import add_wave, cover, envelope
 from ..gaussian import spread
 from ..model import Response, Wave, detail_scale
@@ -30,15 +32,13 @@ def fit_response(sample: Sample, wave: Wave) -> Response | None:
     detail = stack.masked(stack.pixels - tones)
     seen = tones if stack.known is None else tones[stack.known > 0]
     levels = np.linspace(seen.min(), seen.max() + 0.1, LEVELS, dtype=np.float32)
-    level = np.rint((tones - levels[0]) / (levels[1] - levels[0])).clip(0, LEVELS - 1).astype(int)
-
-    def by_level(values: Floats) -> NDArray[np.float64]:
-        return np.convolve(np.bincount(level.ravel(), values.ravel(), LEVELS), NEIGHBOURS, "same")
-
+    steps = (tones - levels[0]) / (levels[1] - levels[0])
+    level = np.rint(steps).clip(0, LEVELS - 1).astype(np.uint8)
     gains = np.ones(LEVELS, np.float32)
     for needed in LEAST_RATIOS:  # the envelope for these gains, then the gains for that envelope
-        model = stack.masked(_wave_under(detail, stack.masked(gains.take(level)), wave))
-        match, power = by_level(model * detail), by_level(model**2)
+        model = stack.masked(_wave_under(detail, stack.masked(_looked_up(gains, level)), wave))
+        sums = _by_level(level.ravel(), model.ravel(), detail.ravel())
+        match, power = (np.convolve(each, NEIGHBOURS, "same") for each in sums)
         prior = PRIOR * power.sum() + TINY
         gains = (np.maximum(match + prior, 0) / (power + prior)).astype(np.float32)
         gains /= np.average(gains, weights=power + prior) + TINY
@@ -46,6 +46,21 @@ def fit_response(sample: Sample, wave: Wave) -> Response | None:
         if not common.size or common.max() < needed * common.min():
             return None
     return Response(scale, levels, np.minimum(gains, MOST_GAIN))
+
+
+def _looked_up(gains: Floats, level: NDArray[np.uint8]) -> Floats:
+    table = np.resize(gains, 256)
+    return np.asarray(cv2.LUT(level.reshape(-1, level.shape[-1]), table)).reshape(level.shape)
+
+
+@kernel
+def _by_level(level: NDArray[np.uint8], model: Floats, detail: Floats) -> Doubles:
+    """For each level, the sum of model × detail and that of model²."""
+    sums = np.zeros((2, LEVELS))
+    for i in range(len(level)):
+        sums[0, level[i]] += model[i] * detail[i]
+        sums[1, level[i]] += model[i] * model[i]
+    return sums
 
 
 def _wave_under(detail: Floats, gain: Floats, wave: Wave) -> Floats:
