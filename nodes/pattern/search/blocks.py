@@ -1,25 +1,17 @@
-"""Reads one wave's phasor in blocks all over the sample, and fits a plane wave to them."""
+"""One wave's phasors in blocks all over the sample, and the plane wave that fits them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+import cmath
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from ...kernels.arrays import Complexes, Doubles, Flags, Floats
-from ..envelope import CELL, cover, envelope
-from ..model import Wave, overlaps
-from ..plane import TINY, detail_gain, unit_wave
-from .sample import USUAL_SIZE, Sample, levelled
+from ...kernels.compiled import kernel
+from ..plane import TINY
 
-DETAIL_SCALE = 0.3  # of the longest period; taking off such a blur leaves 83% of that wave
-USUAL_SIDE, SMALL_SIDE = 5, 3  # cells along a block, in usual and in smaller patches
-BLOCK_SCALE = 16  # pixels; the deviation of a Gaussian window as wide as a block
-LEAST_KNOWN = 0.6  # of a cell's pixels
-LEAST_NOISE = 0.04  # grey levels in a cell's phasor; about what 8-bit rounding gives
-QUIETEST = 0.3  # of the typical power; a quieter cell is trusted no further
 TOLERANCE = 0.02  # of a steady wave's amplitude; it may vary this much
 SEARCH_STEP = 0.2  # cycles over the sample's extent
 ROUNDS = 3
@@ -66,14 +58,42 @@ class Blocks:
     def refine(self, shift: Doubles, chosen: Flags) -> PlaneWave:
         """Gauss-Newton steps on the phases of the chosen blocks."""
         weights = self.weights * chosen + TINY
-        centre = np.average(self.places, 0, weights)
+        centre = weights @ self.places / weights.sum()
         slopes = 2 * np.pi * (self.places - centre)
-        inverse = np.linalg.pinv(slopes.T * weights @ slopes, 1e-12) @ (slopes.T * weights)
-        for _ in range(ROUNDS):
-            aligned = self.phasors * np.exp(-1j * slopes @ shift)
-            phasor = aligned @ weights / weights.sum()
-            shift = shift + inverse @ np.angle(aligned * np.conj(phasor))
-        return PlaneWave(shift, complex(phasor * np.exp(-2j * np.pi * centre @ shift)))
+        inverse = _inverse(slopes.T * weights @ slopes) @ (slopes.T * weights)
+        shift, phasor = _steps(self.phasors, weights / weights.sum(), slopes, inverse, shift)
+        return PlaneWave(shift, phasor * cmath.exp(-2j * math.pi * float(centre @ shift)))
+
+
+def _inverse(matrix: Doubles) -> Doubles:
+    """Of a symmetric 2 × 2. Blocks in one line make it singular, and get the pseudo-inverse."""
+    (a, b), (_, d) = matrix.tolist()
+    if (determinant := a * d - b * b) > 1e-12 * (a + d) ** 2:
+        return np.array([[d, -b], [-b, a]]) / determinant
+    return np.linalg.pinv(matrix, 1e-12)
+
+
+@kernel
+def _steps(
+    phasors: NDArray[np.complex128],
+    shares: Doubles,
+    slopes: Doubles,
+    inverse: Doubles,
+    shift: Doubles,
+) -> tuple[Doubles, complex]:
+    """The new shift, and the phasor at the centre. `inverse` turns phases into a step."""
+    shift, aligned = shift.copy(), np.empty_like(phasors)
+    for _ in range(ROUNDS):
+        mean = 0j
+        for n in range(len(phasors)):
+            angle = slopes[n, 0] * shift[0] + slopes[n, 1] * shift[1]
+            aligned[n] = phasors[n] * complex(math.cos(angle), -math.sin(angle))
+            mean += shares[n] * aligned[n]
+        for n in range(len(phasors)):
+            phase = cmath.phase(aligned[n] * mean.conjugate())
+            shift[0] += inverse[0, n] * phase
+            shift[1] += inverse[1, n] * phase
+    return shift, mean
 
 
 def _turned(angles: Floats) -> Complexes:
@@ -81,72 +101,3 @@ def _turned(angles: Floats) -> Complexes:
     turned = np.empty(angles.shape, np.complex64)
     turned.real, turned.imag = np.cos(angles), np.sin(angles)
     return turned
-
-
-class Detail:
-    """The sample less its blur, from which waves are read and then taken one by one."""
-
-    def __init__(self, sample: Sample, waves: Sequence[Wave]) -> None:
-        scale = DETAIL_SCALE * max(wave.period for wave in waves)
-        self.size, self._corners, self._scale = sample.size, sample.corners, scale
-        stack = levelled(sample.stack)
-        self._pixels = np.ascontiguousarray(stack.detail(scale))
-        self._side = USUAL_SIDE if self.size >= USUAL_SIZE else SMALL_SIDE
-        self._count = (self.size // CELL - 1) // self._side  # blocks along a patch
-        cells = 1 + np.arange(self._count * self._side)
-        self._inner = np.s_[:, 1 : len(cells) + 1, 1 : len(cells) + 1]
-        if stack.known is None:
-            covered = np.ones((len(self._pixels), len(cells), len(cells)), np.float32)
-        else:
-            covered = cover(stack.known, (0, 0))[self._inner]
-        self._covered = self._in_blocks(covered)
-        centres = CELL * cells.reshape(-1, self._side).mean(axis=1)
-        offsets = np.stack(np.meshgrid(centres, centres, indexing="ij"), axis=2).reshape(-1, 2)
-        self._places = (self._corners[:, None] + offsets).reshape(-1, 2)
-
-    def blocks(self, wave: Wave) -> Blocks:
-        """Each block's phasor is a mean of its cells, weighted to where the picture is quiet."""
-        whole = self._covered > LEAST_KNOWN
-        cells = self._in_blocks(self._cells(wave)) * (1 / np.maximum(self._covered, LEAST_KNOWN))
-        jumps = np.abs(cells[:, 2:] - cells[:, :-2])[whole[:, 2:] & whole[:, :-2]]
-        noise = LEAST_NOISE**2 + (float(np.median(jumps)) ** 2 / 2 if jumps.size else 0)
-        weights: Floats = whole.astype(np.float32)
-        for _ in range(ROUNDS):
-            phasors = (weights * cells).sum(axis=(1, 2)) / (weights.sum(axis=(1, 2)) + TINY)
-            errors = np.abs(cells - phasors[:, None, None]) ** 2 * whole
-            power = cv2.blur(errors.reshape(-1, self._side), (3, 3)).reshape(cells.shape)
-            weights = whole / (power + np.float32(QUIETEST * noise))
-        total = weights.sum(axis=(1, 2), dtype=float)
-        return Blocks(phasors.astype(complex), total, self._places, noise, self.size)
-
-    def settled(self, wave: Wave, fit: PlaneWave) -> Wave:
-        """The wave as the picture has it, blur and all."""
-        down, across = np.add(wave.frequency, fit.shift).tolist()
-        wave = replace(wave, frequency=(down, across))
-        phasor = fit.phasor / detail_gain(wave.frequency, self._scale)
-        return replace(wave, phasor=phasor, amplitude=abs(phasor))
-
-    def polished(self, wave: Wave) -> Wave:
-        """Fit a subtracted wave again, now that its mirror image no longer leaks in."""
-        rest = self.blocks(wave)
-        taken = wave.phasor * detail_gain(wave.frequency, self._scale)
-        whole = replace(rest, phasors=rest.phasors + taken)
-        return self.settled(wave, whole.refine(np.zeros(2), rest.weights > 0))
-
-    def subtract(self, wave: Wave) -> None:
-        down = unit_wave(wave.frequency[0], self._corners[:, :1], self.size)
-        across = unit_wave(wave.frequency[1], self._corners[:, 1:], self.size)
-        down *= wave.phasor * detail_gain(wave.frequency, self._scale)
-        rows = np.stack([down.real, -down.imag], axis=2)
-        self._pixels -= rows @ np.stack([across.real, across.imag], axis=1)
-
-    def _cells(self, wave: Wave) -> Complexes:
-        """The wave's phasor in each, with its phase at the frame's first pixel."""
-        cells = envelope(self._pixels, (0, 0), wave.frequency)[self._inner]
-        to_frame = 2 * np.exp(-2j * np.pi * self._corners @ wave.frequency)
-        to_frame /= overlaps([wave], [wave], BLOCK_SCALE)
-        return cells * to_frame.astype(np.complex64)[:, None, None]
-
-    def _in_blocks(self, cells: NDArray[np.generic]) -> NDArray[Any]:
-        split = cells.reshape(-1, self._count, self._side, self._count, self._side)
-        return split.swapaxes(2, 3).reshape(-1, self._side, self._side)

@@ -12,7 +12,7 @@ from ..clipping import WHITE, is_clipped
 from ..model import Steady, Wave, detail_scale
 from ..plane import Plane
 from ..subtract_steady import plane_waves
-from .blocks import Detail
+from .detail import Detail
 from .peaks import VISIBLE
 from .sample import Sample
 

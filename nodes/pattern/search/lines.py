@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...kernels.arrays import Floats
+from ...kernels.ranks import quantile
 from ..model import Lines, Wave
 from .sample import Sample
 
@@ -24,9 +25,10 @@ def find_lines(sample: Sample, strongest: Wave | None = None) -> Lines | None:
     """
     if not sample.patches:
         return None
-    level = sample.spectrum.level_above(RIDGE_NOISE)
-    for upright, beside in (True, level), (False, level.T):
-        if np.median(beside[0] - np.maximum(beside[2], beside[-2])) < RIDGE_HEIGHT:
+    off_axis, along = np.array([[0], [2], [-2]]), np.arange(sample.size)
+    for upright, bins in (True, (off_axis, along)), (False, (along, off_axis)):
+        ridge, *beside = sample.spectrum.level_at(*bins, RIDGE_NOISE)
+        if quantile(ridge - np.maximum(*beside), 0.5) < RIDGE_HEIGHT:
             continue
         rows = np.array([patch.pixels.T if upright else patch.pixels for patch in sample.few])
         near, far = _deviation_of_rows(rows, 1), _deviation_of_rows(rows, FAR)

@@ -135,7 +135,7 @@ class Slopes:
 def _normal_equations(
     unit: Complexes, phasor: np.complex64, weights: Floats, rest: Floats
 ) -> Doubles:
-    """For steps in the phasor's two parts and the frequency's. The last column is the right side."""
+    """For steps in the phasor's two parts and the frequency's, with the right side last."""
     axes, rows, columns = rest.shape
     sums, terms = np.zeros((4, 5)), np.empty((5, columns), np.float32)
     for y, axis in np.ndindex(rows, axes):

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ...kernels.arrays import Floats
+from ...kernels.arrays import Floats, Integers
 from ...kernels.lazy import lazy
 from ..model import Frequency
 from ..plane import TINY, Plane
@@ -25,6 +25,11 @@ def bin_radius(size: int) -> Floats:
     """Each bin's distance from the mean's, in bins."""
     bins = np.fft.fftfreq(size, 1 / size)
     return np.hypot(bins[:, None], bins).astype(np.float32)
+
+
+@cache
+def _slope(size: int) -> Floats:
+    return SLOPE * np.log(bin_radius(size) + 0.5)
 
 
 def patch_powers(stack: Plane) -> Floats:
@@ -49,16 +54,23 @@ class Spectrum:
 
     @lazy
     def level(self) -> Floats:
-        return self.level_above(ROUNDING)
-
-    def level_above(self, noise: float) -> Floats:
         """The mean log power over the whole plane, less the slope that photographs have."""
-        half = np.log(self.powers + np.float32((noise / self.size) ** 2)).mean(axis=0)
+        half = self._mean_log(self.powers, ROUNDING)
         mirrored = np.roll(half[::-1, -2:0:-1], 1, axis=0)
-        return np.hstack([half, mirrored]) + SLOPE * np.log(bin_radius(self.size) + 0.5)
+        return np.hstack([half, mirrored]) + _slope(self.size)
+
+    def level_at(self, rows: Integers, columns: Integers, noise: float) -> Floats:
+        """Likewise for some bins, with any power below the noise's counted as nothing."""
+        side = np.where(columns % self.size > self.size // 2, -1, 1)
+        powers = self.powers[:, side * rows % self.size, side * columns % self.size]
+        return self._mean_log(powers, noise) + _slope(self.size)[rows, columns]
 
     def amplitudes(self, frequency: Frequency) -> Floats:
         """Of the nearest bin, in each patch."""
         side = -1 if frequency[1] < 0 else 1
         row, column = (round(side * part * self.size) for part in frequency)
         return np.sqrt(self.powers[:, row, min(column, self.size // 2)])
+
+    def _mean_log(self, powers: Floats, noise: float) -> Floats:
+        raised = powers + np.float32((noise / self.size) ** 2)
+        return np.log(raised, out=raised).mean(axis=0)

@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.arrays import Flags
+from ...kernels.ranks import quantile
 from ..model import Steady, Wave
-from .blocks import ROUNDS, Blocks, Detail, PlaneWave
+from .blocks import ROUNDS, Blocks, PlaneWave
+from .detail import Detail
 from .peaks import VISIBLE
 from .sample import Sample
 
@@ -126,7 +128,7 @@ def _new_part(blocks: Blocks, wave: Wave) -> Trial | None:
     """The wave on its own extent, if it is whole in some blocks and absent from others."""
     known = blocks.weights > 0
     amplitudes = np.abs(blocks.phasors[known])
-    strong = min(float(np.quantile(amplitudes, STRONG_QUANTILE)), MOST_GAIN * wave.amplitude)
+    strong = min(quantile(amplitudes, STRONG_QUANTILE), MOST_GAIN * wave.amplitude)
     if strong < VISIBLE or (amplitudes < ABSENT * strong).mean() < LEAST_BARE:
         return None
     # Bare blocks may be the quietest, and must not outweigh those that have the wave.
@@ -145,6 +147,6 @@ def _new_part(blocks: Blocks, wave: Wave) -> Trial | None:
     trial = _try(blocks, Group(Extent(covered, bare)), fit)
     # Blocks on the wave's edge fit badly. They spoil the mean, but not the upper quartile.
     errors = np.abs(relative - 1) ** 2 * blocks.precision(fit)
-    misfit = min(trial.misfit, float(np.quantile(errors[covered], 0.75)))
+    misfit = min(trial.misfit, quantile(errors[covered], 0.75))
     holds = misfit < MOST_MISFIT_ON_A_PART and trial.significance > SIGNIFICANCE_ON_A_PART
     return trial if holds else None

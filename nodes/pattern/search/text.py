@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...kernels.arrays import Complexes, Floats
+from ...kernels.ranks import quantile
 from ..model import Wave
 from ..plane import unit_wave
 from .sample import Sample
@@ -41,11 +42,11 @@ def depth(sample: Sample, wave: Wave) -> float:
         grain, swing = _moments(sample.grain, wave)
         tone = np.conj(wave.phasor * np.exp(2j * np.pi * sample.corners @ wave.frequency))
     else:
-        strong = sample.has(wave)
-        grain, swing = _moments(sample.grain[strong], wave)
-        _, tone = _moments(sample.part(strong).stack.pixels[:, 1:, 1:], wave)
+        strong = sample.part(sample.has(wave))
+        grain, swing = _moments(strong.grain, wave)
+        _, tone = _moments(strong.stack.pixels[:, 1:, 1:], wave)
     in_step = np.abs(swing) * np.cos(np.angle(swing) - np.angle(tone))
-    return abs(float(np.median(in_step / (grain + LEAST_GRAIN))))
+    return abs(quantile(in_step / (grain + LEAST_GRAIN), 0.5))
 
 
 def _moments(patches: Floats, wave: Wave) -> tuple[Floats, Complexes]:
