@@ -5,12 +5,14 @@ Where a function takes a plane, it also takes a stack of planes with one origin.
 
 import cmath
 import math
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.arrays import Complexes, Floats
+from ..kernels.arrays import Complexes, Doubles, Floats
 from ..kernels.compiled import kernel
 from ..kernels.vectors import LANES, filled, load, store, total
 from .model import Frequency, Point
@@ -22,8 +24,13 @@ ALL = slice(None)
 
 def envelope(values: Floats, origin: Point, frequency: Frequency) -> Complexes:
     """The mean of values / carrier under each cell: half of the phasor of a real wave."""
-    cells = _gather(_stacked(np.ascontiguousarray(values)), origin, frequency)
-    return cells if values.ndim == 3 else cells[0]
+    return envelopes(values, origin, [frequency])[0]
+
+
+def envelopes(values: Floats, origin: Point, frequencies: Sequence[Frequency]) -> Complexes:
+    """That of each frequency, in one pass over the values."""
+    cells = _gather(_stacked(np.ascontiguousarray(values)), origin, np.array(frequencies, float))
+    return cells if values.ndim == 3 else cells[:, 0]
 
 
 def cover(weights: Floats, origin: Point) -> Floats:
@@ -33,19 +40,30 @@ def cover(weights: Floats, origin: Point) -> Floats:
 
 def even_cover(origin: Point, shape: tuple[int, ...]) -> Floats:
     """The `cover` of weights that are all 1."""
-    down, across = (
-        cover(np.ones((1, length), np.float32), (0, start))[0] * CELL
-        for start, length in zip(origin, shape, strict=True)
-    )
-    return np.outer(down, across)
+    return np.outer(*map(_cover_of_line, origin, shape))
 
 
-def add_wave(
-    layer: Floats, origin: Point, frequency: Frequency, phasors: Complexes, rows: slice = ALL
+@lru_cache(256)
+def _cover_of_line(start: int, length: int) -> Floats:
+    return cover(np.ones((1, length), np.float32), (0, start))[0] * CELL
+
+
+def add_wave(layer: Floats, origin: Point, frequency: Frequency, phasors: Complexes) -> None:
+    """Add the real wave that has these phasors at the cells, in place."""
+    add_waves(layer, origin, [frequency], phasors[None])
+
+
+def add_waves(
+    layer: Floats,
+    origin: Point,
+    frequencies: Sequence[Frequency],
+    phasors: Complexes,
+    rows: slice = ALL,
 ) -> None:
-    """Add the real wave that has these phasors at the cells to these rows, in place."""
-    cells, span = _stacked(np.ascontiguousarray(phasors)), rows.indices(layer.shape[-2])[:2]
-    _scatter(_stacked(layer), cells, origin, frequency, span)
+    """Likewise for each frequency and its phasors, and only on these rows."""
+    cells = np.ascontiguousarray(phasors).reshape(len(phasors), -1, *phasors.shape[-2:])
+    span = rows.indices(layer.shape[-2])[:2]
+    _scatter(_stacked(layer), cells, origin, np.array(frequencies, float), span)
 
 
 def on_pixels(cells: Floats, origin: Point, shape: tuple[int, ...]) -> Floats:
@@ -60,71 +78,77 @@ def _stacked(planes: NDArray[Any]) -> NDArray[Any]:
 
 
 @kernel
-def _gather(values: Floats, origin: Point, frequency: Frequency) -> Complexes:
+def _gather(values: Floats, origin: Point, frequencies: Doubles) -> Complexes:
     """A row of cells at a time: sums down the columns, and then one vector of those to a cell."""
     count, rows, columns = values.shape
     top, first = origin[0] % CELL, origin[1] % CELL + CELL
-    down, at_rows = _carrier(frequency[0], origin[0], rows)
-    across, at_columns = _carrier(frequency[1], origin[1], columns)
-    along_real, along_imag = load(across, (0, 0)), load(across, (1, 0))
-    cells = np.empty((count, len(at_rows), len(at_columns)), np.complex64)
-    line = np.zeros((2, CELL * len(at_columns) + LANES), np.float32)
-    for n, i in np.ndindex(count, len(at_rows)):
+    down, at_rows = _carriers(frequencies, 0, origin[0], rows)
+    across, at_columns = _carriers(frequencies, 1, origin[1], columns)
+    high, wide = at_rows.shape[1], at_columns.shape[1]
+    cells = np.empty((len(frequencies), count, high, wide), np.complex64)
+    line = np.zeros((2, CELL * wide + LANES), np.float32)
+    for n, i, w in np.ndindex(count, high, len(frequencies)):
         start = (i - 1) * CELL - top
         for x in range(0, columns, LANES):
             real = imag = filled(0)
             for y in range(max(start + 1, 0), min(start + LANES, rows)):
                 pixels = load(values, (n, y, x))
-                real, imag = real + pixels * down[0, y - start], imag + pixels * down[1, y - start]
+                real += pixels * down[w, 0, y - start]
+                imag += pixels * down[w, 1, y - start]
             store(line, (0, first + x), real)
             store(line, (1, first + x), imag)
-        for j in range(len(at_columns)):
+        along_real, along_imag = load(across, (w, 0, 0)), load(across, (w, 1, 0))
+        for j in range(wide):
             real, imag = load(line, (0, j * CELL)), load(line, (1, j * CELL))
             summed = complex(
                 total(real * along_real - imag * along_imag),
                 total(real * along_imag + imag * along_real),
             )
-            cells[n, i, j] = np.conj(summed * at_rows[i] * at_columns[j]) / np.float32(CELL**2)
+            summed *= at_rows[w, i] * at_columns[w, j]
+            cells[w, n, i, j] = np.conj(summed) / np.float32(CELL**2)
     return cells
 
 
 @kernel
 def _scatter(
-    layer: Floats, cells: Complexes, origin: Point, frequency: Frequency, span: tuple[int, int]
+    layer: Floats, cells: Complexes, origin: Point, frequencies: Doubles, span: tuple[int, int]
 ) -> None:
     count, rows, columns = layer.shape
     top, first = origin[0] % CELL, origin[1] % CELL + CELL
-    down, at_rows = _carrier(frequency[0], origin[0], rows)
-    across, at_columns = _carrier(frequency[1], origin[1], columns)
-    along_real, along_imag = load(across, (0, 0)), load(across, (1, 0))
-    line = np.empty((2, CELL * len(at_columns) + LANES), np.float32)
-    for n, i in np.ndindex(count, len(at_rows)):
+    down, at_rows = _carriers(frequencies, 0, origin[0], rows)
+    across, at_columns = _carriers(frequencies, 1, origin[1], columns)
+    high, wide = at_rows.shape[1], at_columns.shape[1]
+    line = np.empty((2, CELL * wide + LANES), np.float32)
+    for n, i, w in np.ndindex(count, high, len(frequencies)):
         start = (i - 1) * CELL - top
-        low, high = max(start + 1, span[0]), min(start + LANES, span[1])
-        if low >= high:
+        low, end = max(start + 1, span[0]), min(start + LANES, span[1])
+        if low >= end:
             continue
         line[:] = 0
-        for j in range(len(at_columns)):
-            phasor = cells[n, i, j] * at_rows[i] * at_columns[j]
+        along_real, along_imag = load(across, (w, 0, 0)), load(across, (w, 1, 0))
+        for j in range(wide):
+            phasor = cells[w, n, i, j] * at_rows[w, i] * at_columns[w, j]
             real = along_real * phasor.real - along_imag * phasor.imag
             imag = along_imag * phasor.real + along_real * phasor.imag
             store(line, (0, j * CELL), load(line, (0, j * CELL)) + real)
             store(line, (1, j * CELL), load(line, (1, j * CELL)) + imag)
         for x in range(0, columns, LANES):
             real, imag = load(line, (0, first + x)), load(line, (1, first + x))
-            for y in range(low, high):
-                wave = real * down[0, y - start] - imag * down[1, y - start]
+            for y in range(low, end):
+                wave = real * down[w, 0, y - start] - imag * down[w, 1, y - start]
                 store(layer, (n, y, x), load(layer, (n, y, x)) + wave)
 
 
 @kernel
-def _carrier(frequency: float, start: int, length: int) -> tuple[Floats, Complexes]:
-    """Along one axis: its real and imaginary parts under a tent, and its value at each cell."""
-    tent = np.empty((2, LANES), np.float32)
-    for lane in range(LANES):
-        under = (1 - abs(lane - CELL) / CELL) * cmath.exp(2j * math.pi * frequency * (lane - CELL))
-        tent[0, lane], tent[1, lane] = under.real, under.imag
-    at_cells = np.empty((start % CELL + length - 1) // CELL + 2, np.complex64)
-    for cell in range(len(at_cells)):
-        at_cells[cell] = cmath.exp(2j * math.pi * frequency * CELL * (start // CELL + cell))
-    return tent, at_cells
+def _carriers(frequencies: Doubles, axis: int, start: int, length: int) -> tuple[Floats, Complexes]:
+    """Along one axis: each one's real and imaginary parts under a tent, and its value at a cell."""
+    tents = np.empty((len(frequencies), 2, LANES), np.float32)
+    at_cells = np.empty((len(frequencies), (start % CELL + length - 1) // CELL + 2), np.complex64)
+    for w in range(len(frequencies)):
+        turn = 2j * math.pi * frequencies[w, axis]
+        for lane in range(LANES):
+            under = (1 - abs(lane - CELL) / CELL) * cmath.exp(turn * (lane - CELL))
+            tents[w, 0, lane], tents[w, 1, lane] = under.real, under.imag
+        for cell in range(at_cells.shape[1]):
+            at_cells[w, cell] = cmath.exp(turn * CELL * (start // CELL + cell))
+    return tents, at_cells

@@ -7,9 +7,10 @@ import numpy as np
 from ctflow import Image, Tile, node
 
 from ..kernels.arrays import Complexes, Floats
-from .envelope import CELL, add_wave, cover, envelope, even_cover
-from .gaussian import radius, spread
-from .model import Channel, Drifting, Pattern, Response, Wave, detail_scale, overlaps
+from ..kernels.compiled import kernel
+from .envelope import CELL, add_waves, cover, envelopes, even_cover
+from .gaussian import radius, spread_planes, taps_for
+from .model import Channel, Drifting, Frequency, Pattern, Response, Wave, detail_scale, overlaps
 from .plane import TINY, Plane, take_off
 
 LEAST_REACH, MOST_REACH = 12, 32  # pixels over which a wave's strength and phase are taken to hold
@@ -31,18 +32,57 @@ def pooled(cells: Complexes, covered: Floats, waves: Sequence[Wave], *, ends: bo
 
     If a wave `ends` somewhere, a first guess at it keeps the bare side from seeming the quieter.
     """
-    phasors, scale = np.zeros_like(cells), reach(waves[0]) / CELL
-    noise = np.array([wave.noise for wave in waves], np.float32)[:, None, None]
-    guess = _weighted_mean(cells, covered, GUESS_SCALE) if ends else phasors
-    for _ in range(ROUNDS):
-        power = spread(covered * np.abs(cells - guess) ** 2, POWER_SCALE)
-        weights = covered**2 / (power / noise + QUIETEST)
-        guess = phasors = phasors + _weighted_mean(cells - phasors, weights, scale)
+    noises = np.array([wave.noise for wave in waves], np.float32)
+    scales = GUESS_SCALE, POWER_SCALE, reach(waves[0]) / CELL
+    return _pooled(cells, covered, noises, *map(taps_for, scales), ends)
+
+
+@kernel
+def _pooled(
+    cells: Complexes,
+    covered: Floats,
+    noises: Floats,
+    guess_taps: Floats,
+    power_taps: Floats,
+    taps: Floats,
+    ends: bool,
+) -> Complexes:
+    phasors, powers = np.zeros_like(cells), np.empty((1, *covered.shape), np.float32)
+    rows, columns = covered.shape
+    for own, found, noise in zip(cells, phasors, noises):  # noqa: B905
+        guess = found.copy()
+        if ends:
+            _add_mean(guess, own, covered, guess_taps)
+        for _ in range(ROUNDS):
+            for y in range(rows):
+                for x in range(columns):
+                    error = own[y, x] - guess[y, x]
+                    powers[0, y, x] = covered[y, x] * (error.real**2 + error.imag**2)
+            weights = spread_planes(powers, power_taps, 1)[0]
+            for y in range(rows):
+                for x in range(columns):
+                    doubt = weights[y, x] / noise + np.float32(QUIETEST)
+                    weights[y, x] = covered[y, x] ** 2 / doubt
+            _add_mean(found, own, weights, taps)
+            guess = found
     return phasors
 
 
-def _weighted_mean(cells: Complexes, weights: Floats, scale: float) -> Complexes:
-    return spread(weights * cells, scale) * (1 / (spread(weights, scale) + TINY))
+@kernel
+def _add_mean(phasors: Complexes, cells: Complexes, weights: Floats, taps: Floats) -> None:
+    """Add to the phasors the weighted mean of what they leave of the cells."""
+    rows, columns = weights.shape
+    terms = np.empty((3, rows, columns), np.float32)
+    for y in range(rows):
+        for x in range(columns):
+            rest, weight = cells[y, x] - phasors[y, x], weights[y, x]
+            terms[0, y, x], terms[1, y, x] = weight * rest.real, weight * rest.imag
+            terms[2, y, x] = weight
+    sums = spread_planes(terms, taps, 1)
+    for y in range(rows):
+        for x in range(columns):
+            gain = np.float32(1) / (sums[2, y, x] + TINY)
+            phasors[y, x] += complex(gain * sums[0, y, x], gain * sums[1, y, x])
 
 
 def drifting_layer(plane: Plane, drifting: Drifting, rows: slice) -> Floats:
@@ -54,17 +94,18 @@ def drifting_layer(plane: Plane, drifting: Drifting, rows: slice) -> Floats:
         covered = cover(gain**2, plane.origin)
         detail *= gain
     to_phasor = 2 / np.maximum(covered, LEAST_COVER)
-    found: list[tuple[Wave, Complexes]] = []
+    found: list[tuple[list[Frequency], Complexes]] = []
     for pixels, group in groupby(sorted(drifting.waves, key=reach), reach):
         waves = list(group)
-        cells = np.array([envelope(detail, plane.origin, wave.frequency) for wave in waves])
+        frequencies = [wave.frequency for wave in waves]
+        cells = envelopes(detail, plane.origin, frequencies)
         phasors = pooled(cells * to_phasor, covered, waves, ends=drifting.floor > 0)
         phasors *= 1 / overlaps(waves, drifting.waves, WINDOW_IN_REACHES * pixels)[:, None, None]
-        found += zip(waves, phasors, strict=True)
+        found.append((frequencies, phasors))
     layer = detail  # which is still in the processor's cache
     layer[:] = 0
-    for wave, phasors in found:
-        add_wave(layer, plane.origin, wave.frequency, phasors, rows)
+    for frequencies, phasors in found:
+        add_waves(layer, plane.origin, frequencies, phasors, rows)
     return layer if gain is None else gain * layer
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,7 +12,7 @@ from ctflow import Image, Tile, share
 
 from ..kernels.arrays import Floats
 from ..kernels.planes import picture_of, planes_of
-from .gaussian import radius, spread, taps_for
+from .gaussian import mean_inside, radius, spread, taps_for
 from .model import Frequency, Point
 
 Part = TypeVar("Part")
@@ -25,13 +24,6 @@ def detail_gain(frequency: Frequency, scale: float) -> float:
     """How much of a wave is in a picture less its blur."""
     places = np.arange(-radius(scale), radius(scale) + 1)
     return 1 - float(np.prod(np.cos(2 * np.pi * np.outer(frequency, places)) @ taps_for(scale)))
-
-
-@lru_cache(256)
-def _border_gain(length: int, scale: float) -> Floats:
-    """Makes up for the part of the Gaussian that lies beyond either end of a line."""
-    inside = np.convolve(np.ones(length, np.float32), taps_for(scale))
-    return np.reciprocal(inside[radius(scale) : radius(scale) + length])
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,19 +67,15 @@ class Plane:
         """The Gaussian mean of the values, leaving out the gaps and what is beyond the border."""
         if self.known is not None:
             return spread(values * self.known, scale) / (spread(self.known, scale) + TINY)
-        summed, reach = spread(values, scale), radius(scale)
-        for lines in (summed.swapaxes(-1, -2), summed):
-            gain = _border_gain(lines.shape[-1], scale)
-            far_end = max(reach, len(gain) - reach)
-            lines[..., :reach] *= gain[:reach]
-            lines[..., far_end:] *= gain[far_end:]
-        return summed
+        return mean_inside(values, scale)
 
     def tone(self, scale: float) -> Floats:
         return self.mean(self.pixels, scale)
 
     def detail(self, scale: float) -> Floats:
         """What the blur takes away; zero in the gaps."""
+        if self.known is None:
+            return mean_inside(self.pixels, scale, taken_off=True)
         tone = self.tone(scale)
         return self.masked(np.subtract(self.pixels, tone, out=tone))
 

@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter, map_coordinates, sobel
 from ctflow_nodes.kernels.planes import picture_of, planes_of
 from ctflow_nodes.pattern.along_edges import along_edges
 from ctflow_nodes.pattern.dots import PHASES, TONES, render
-from ctflow_nodes.pattern.envelope import CELL, add_wave, cover, envelope, even_cover
+from ctflow_nodes.pattern.envelope import CELL, add_wave, add_waves, cover, envelope, envelopes, even_cover
 from ctflow_nodes.pattern.gaussian import spread
 from ctflow_nodes.pattern.model import Screen, Wave
 from ctflow_nodes.pattern.plane import Plane
@@ -43,7 +43,7 @@ def test_a_wave_can_be_added_to_some_rows_alone(rows):
     cells = envelope(VALUES, ORIGIN, FREQUENCY)
     whole, part, expected = np.zeros((3, *VALUES.shape), np.float32)
     add_wave(whole, ORIGIN, FREQUENCY, cells)
-    add_wave(part, ORIGIN, FREQUENCY, cells, rows)
+    add_waves(part, ORIGIN, [FREQUENCY], cells[None], rows)
     expected[rows] = whole[rows]
     assert np.array_equal(part, expected)
 
