@@ -16,7 +16,7 @@ from ctflow_nodes.layer.recolour import recolour
 from ctflow_nodes.layer.take import take
 from ctflow_nodes.null_model.ridge import ridge
 from ctflow_nodes.refine import guard
-from ctflow_nodes.refine.along_edges import along_edges, tangents
+from ctflow_nodes.refine.along_edges import along_edges, doubled_normals, tangents
 from ctflow_nodes.spectra.detail import detail
 from ctflow_nodes.synthesizer.tapered import tapered
 
@@ -160,7 +160,7 @@ def test_a_broad_blur_is_nearly_gaussian_and_anchored_in_the_frame(deviation):
 def test_smoothing_along_edges_matches_bilinear_sampling():
     image = picture(30, 34, 1)
     plane = image[..., 0]
-    directions = np.array(tangents(plane))
+    directions = np.array(tangents(*doubled_normals(plane)))
     samples = [
         map_coordinates(plane, np.indices(plane.shape) + distance * directions, order=1)
         for distance in range(-2, 3)
@@ -172,7 +172,7 @@ def test_smoothing_along_edges_matches_bilinear_sampling():
 
 def test_tangents_lie_along_an_edge():
     y, x = np.mgrid[:40, :40].astype(np.float32)
-    down, across = tangents(np.tanh((0.6 * y + 0.8 * x - 28) / 3))
+    down, across = tangents(*doubled_normals(np.tanh((0.6 * y + 0.8 * x - 28) / 3)))
     assert abs(0.6 * down[20, 20] + 0.8 * across[20, 20]) < 0.01
 
 
