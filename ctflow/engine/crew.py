@@ -1,5 +1,7 @@
 """Worker threads that take parts of one another's jobs when they have nothing else to do."""
 
+import os
+import sys
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -23,7 +25,7 @@ class Abandoned(BaseException):
 class Crew:
     def __init__(self, size: int) -> None:
         self.size = size
-        self._pool = ThreadPoolExecutor(size, "ctflow", serial_openmp)
+        self._pool = ThreadPoolExecutor(size, "ctflow", _prepare_worker)
         self._offers: dict[Offer[Any], None] = {}  # the open ones, oldest first
         self._changed = threading.Condition()
 
@@ -68,6 +70,15 @@ class Crew:
             oldest = next(iter(self._offers), None)
         if oldest:
             oldest.take_up()
+
+
+def _prepare_worker() -> None:
+    """A batch thread that wakes does not push aside the caller, which may have more to hand out."""
+    serial_openmp()
+    if sys.platform == "linux":
+        with suppress(OSError):
+            if os.sched_getscheduler(0) == os.SCHED_OTHER:
+                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
 class Offer(Generic[Done]):

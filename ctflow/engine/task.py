@@ -100,7 +100,7 @@ class Task:
                 raise TypeError(f"it must return ({', '.join(node.outputs)}), as it declares")
             values = result if node.returns_tuple else [result]
             outputs = {
-                wire: _checked(value, port, at)
+                wire: _checked(value, port, at, inputs.values())
                 for (wire, port), value in zip(self.step.outputs.items(), values, strict=True)
             }
             if node.role and isinstance(image := inputs.get("image"), np.ndarray):
@@ -122,7 +122,7 @@ def _surely_finite(pixels: Image) -> bool:
         return bool(np.isfinite(np.vdot(pixels, pixels)))
 
 
-def _checked(value: Any, port: Port, at: Tile | Patches | None) -> Any:
+def _checked(value: Any, port: Port, at: Tile | Patches | None, inputs: Iterable[Any]) -> Any:
     if port.kind is Kind.PICTURE and isinstance(value, np.ndarray) and isinstance(at, Tile):
         if value.ndim not in (2, 3) or value.shape[:2] != at.region.shape:
             raise ValueError(
@@ -130,7 +130,9 @@ def _checked(value: Any, port: Port, at: Tile | Patches | None) -> Any:
                 "Keep the input's rows and columns; the engine takes the margin off"
             )
         pixels = np.atleast_3d(value.astype(np.float32, casting="same_kind", copy=False))
-        if not _surely_finite(pixels[at.inner[0]]) and not np.isfinite(pixels[at.inner]).all():
+        if any(value is given for given in inputs) or _surely_finite(pixels[at.inner[0]]):
+            return pixels
+        if not np.isfinite(pixels[at.inner]).all():
             raise ValueError("it returned NaN or infinity. Guard its divisions and roots")
         return pixels
     numbers = port.type in (int, float) and isinstance(value, int | float | np.number)
