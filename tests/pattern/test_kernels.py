@@ -8,7 +8,15 @@ from scipy.ndimage import gaussian_filter, map_coordinates, sobel
 from ctflow_nodes.kernels.planes import picture_of, planes_of
 from ctflow_nodes.pattern.along_edges import along_edges
 from ctflow_nodes.pattern.dots import PHASES, TONES, render
-from ctflow_nodes.pattern.envelope import CELL, add_wave, add_waves, cover, envelope, envelopes, even_cover
+from ctflow_nodes.pattern.envelope import (
+    CELL,
+    add_wave,
+    add_waves,
+    cover,
+    envelope,
+    envelopes,
+    even_cover,
+)
 from ctflow_nodes.pattern.gaussian import spread
 from ctflow_nodes.pattern.model import Screen, Wave
 from ctflow_nodes.pattern.plane import Plane

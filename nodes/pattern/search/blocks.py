@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels.arrays import Complexes, Doubles, Flags, Floats
-from ...kernels.compiled import kernel
+from ...kernels.arrays import Complexes, Doubles, Flags
+from ...kernels.compiled import inlined, kernel
 from ..plane import TINY
 
 TOLERANCE = 0.02  # of a steady wave's amplitude; it may vary this much
@@ -45,59 +45,65 @@ class Blocks:
 
     def search(self) -> PlaneWave:
         """The best plane wave whose frequency is within half a bin of the blocks'."""
-        span, extent = 1 / self.patch_size, np.ptp(self.places, axis=0) + self.patch_size
-        trials = [np.arange(-span / 2, span / 2, SEARCH_STEP / length) for length in extent]
-        down, across = (
-            _turned(np.outer(trial, -2 * np.pi * places).astype(np.float32))
-            for trial, places in zip(trials, self.places.T, strict=True)
-        )
+        start = -0.5 / self.patch_size
+        down, row_step = _trials(self.places, 0, self.patch_size)
+        across, column_step = _trials(self.places, 1, self.patch_size)
         scores = np.abs(down * (np.sqrt(self.weights) * self.phasors).astype(down.dtype) @ across.T)
-        row, column = np.unravel_index(scores.argmax(), scores.shape)
-        return self.refine(np.array([trials[0][row], trials[1][column]]), self.weights > 0)
+        row, column = divmod(int(scores.argmax()), len(across))
+        shift = np.array([start + row * row_step, start + column * column_step])
+        return self.refine(shift, self.weights > 0)
 
     def refine(self, shift: Doubles, chosen: Flags) -> PlaneWave:
         """Gauss-Newton steps on the phases of the chosen blocks."""
-        weights = self.weights * chosen + TINY
-        centre = weights @ self.places / weights.sum()
-        slopes = 2 * np.pi * (self.places - centre)
-        inverse = _inverse(slopes.T * weights @ slopes) @ (slopes.T * weights)
-        shift, phasor = _steps(self.phasors, weights / weights.sum(), slopes, inverse, shift)
-        return PlaneWave(shift, phasor * cmath.exp(-2j * math.pi * float(centre @ shift)))
-
-
-def _inverse(matrix: Doubles) -> Doubles:
-    """Of a symmetric 2 × 2. Blocks in one line make it singular, and get the pseudo-inverse."""
-    (a, b), (_, d) = matrix.tolist()
-    if (determinant := a * d - b * b) > 1e-12 * (a + d) ** 2:
-        return np.array([[d, -b], [-b, a]]) / determinant
-    return np.linalg.pinv(matrix, 1e-12)
+        return PlaneWave(*_refined(self.phasors, self.weights * chosen + TINY, self.places, shift))
 
 
 @kernel
-def _steps(
-    phasors: NDArray[np.complex128],
-    shares: Doubles,
-    slopes: Doubles,
-    inverse: Doubles,
-    shift: Doubles,
+def _trials(places: Doubles, axis: int, patch_size: int) -> tuple[Complexes, float]:
+    """(shifts, blocks): what undoes each shift along an axis. Then the step between the shifts."""
+    along, low, high = places[:, axis], math.inf, -math.inf
+    for place in along:
+        low, high = min(low, place), max(high, place)
+    step = SEARCH_STEP / (high - low + patch_size)
+    turns = np.empty((math.ceil(1 / patch_size / step), len(along)), np.complex64)
+    for n, place in enumerate(along):
+        turn = cmath.exp(1j * math.pi * place / patch_size)
+        onward = cmath.exp(-2j * math.pi * place * step)
+        for trial in range(len(turns)):
+            turns[trial, n], turn = turn, turn * onward
+    return turns, step
+
+
+@kernel
+def _refined(
+    phasors: NDArray[np.complex128], weights: Doubles, places: Doubles, shift: Doubles
 ) -> tuple[Doubles, complex]:
-    """The new shift, and the phasor at the centre. `inverse` turns phases into a step."""
+    total = middle_y = middle_x = yy = xy = xx = 0.0
+    for n, weight in enumerate(weights):
+        total += weight
+        middle_y, middle_x = middle_y + weight * places[n, 0], middle_x + weight * places[n, 1]
+    middle_y, middle_x = middle_y / total, middle_x / total
+    ys, xs = 2 * np.pi * (places[:, 0] - middle_y), 2 * np.pi * (places[:, 1] - middle_x)
+    for weight, y, x in zip(weights, ys, xs):  # noqa: B905
+        yy, xy, xx = yy + weight * y * y, xy + weight * x * y, xx + weight * x * x
+    yy, xy, xx = _inverse(yy, xy, xx)
     shift, aligned = shift.copy(), np.empty_like(phasors)
     for _ in range(ROUNDS):
         mean = 0j
-        for n in range(len(phasors)):
-            angle = slopes[n, 0] * shift[0] + slopes[n, 1] * shift[1]
-            aligned[n] = phasors[n] * complex(math.cos(angle), -math.sin(angle))
-            mean += shares[n] * aligned[n]
-        for n in range(len(phasors)):
-            phase = cmath.phase(aligned[n] * mean.conjugate())
-            shift[0] += inverse[0, n] * phase
-            shift[1] += inverse[1, n] * phase
-    return shift, mean
+        for n, weight in enumerate(weights):
+            aligned[n] = phasors[n] * cmath.exp(-1j * (ys[n] * shift[0] + xs[n] * shift[1]))
+            mean += weight / total * aligned[n]
+        for n, weight in enumerate(weights):
+            lead = weight * cmath.phase(aligned[n] * mean.conjugate())
+            shift[0] += lead * (yy * ys[n] + xy * xs[n])
+            shift[1] += lead * (xy * ys[n] + xx * xs[n])
+    return shift, mean * cmath.exp(-2j * math.pi * (middle_y * shift[0] + middle_x * shift[1]))
 
 
-def _turned(angles: Floats) -> Complexes:
-    """exp(i × angles). NumPy vectorises its float32 sine and cosine, and no complex function."""
-    turned = np.empty(angles.shape, np.complex64)
-    turned.real, turned.imag = np.cos(angles), np.sin(angles)
-    return turned
+@inlined
+def _inverse(a: float, b: float, d: float) -> tuple[float, float, float]:
+    """Of [[a, b], [b, d]], or its pseudo-inverse if the blocks lie in one line."""
+    determinant, square = a * d - b * b, (a + d) ** 2
+    if determinant > 1e-12 * square:
+        return d / determinant, -b / determinant, a / determinant
+    return (a / square, b / square, d / square) if square else (0.0, 0.0, 0.0)

@@ -52,7 +52,7 @@ class Sample:
     def corners(self) -> Integers:
         return np.array([patch.origin for patch in self.patches])
 
-    @property
+    @lazy
     def stack(self) -> Plane:
         return Plane.stack(self.patches)
 
