@@ -67,7 +67,15 @@ def test_scattered_gaps_stay_and_do_not_spread(share):
     gaps = np.random.default_rng(0).random((160, 200)) < share
     result = run(np.where(gaps, np.nan, shapes() + stripes()))["cartoon"]
     assert np.array_equal(np.isnan(result), gaps)
-    assert rms((result - shapes())[~gaps]) < (1.5 if share < 0.5 else 11)
+    assert rms((result - shapes())[~gaps]) < (0.5 if share < 0.5 else 11)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("share", [0.15, 0.3])
+def test_scattered_gaps_do_not_weaken_the_wave_that_is_found(share, seed):
+    gaps = np.random.default_rng(seed).random((160, 200)) < share
+    [wave] = run(np.where(gaps, np.nan, shapes() + stripes(amplitude=15)))["pattern"]["waves"]
+    assert wave["amplitude"] == pytest.approx(15, rel=0.05)
 
 
 def test_the_command_writes_all_three(command):

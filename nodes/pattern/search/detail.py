@@ -14,7 +14,8 @@ from ..envelope import CELL, cover, envelope
 from ..model import Wave, overlaps
 from ..plane import TINY, detail_gain, unit_wave
 from .blocks import ROUNDS, Blocks, PlaneWave
-from .sample import USUAL_SIZE, Sample, levelled
+from .reading import USUAL_SIZE
+from .sample import Sample, levelled
 
 DETAIL_SCALE = 0.3  # of the longest period; taking off such a blur leaves 83% of that wave
 USUAL_SIDE, SMALL_SIDE = 5, 3  # cells along a block, in usual and in smaller patches
@@ -31,7 +32,7 @@ class Detail:
         scale = DETAIL_SCALE * max(wave.period for wave in waves)
         self.size, self._corners, self._scale = sample.size, sample.corners, scale
         stack = levelled(sample.stack)
-        self._pixels = np.ascontiguousarray(stack.detail(scale))
+        self._pixels, self._known = np.ascontiguousarray(stack.detail(scale)), stack.known
         self._side = USUAL_SIDE if self.size >= USUAL_SIZE else SMALL_SIDE
         self._count = (self.size // CELL - 1) // self._side  # blocks along a patch
         cells = 1 + np.arange(self._count * self._side)
@@ -75,7 +76,8 @@ class Detail:
         across = unit_wave(wave.frequency[1], self._corners[:, 1:], self.size)
         down *= wave.phasor * detail_gain(wave.frequency, self._scale)
         rows = np.stack([down.real, -down.imag], axis=2)
-        self._pixels -= rows @ np.stack([across.real, across.imag], axis=1)
+        layer = rows @ np.stack([across.real, across.imag], axis=1)
+        self._pixels -= layer if self._known is None else layer * self._known
 
     def _cells(self, wave: Wave) -> Complexes:
         """The wave's phasor in each, with its phase at the frame's first pixel."""
