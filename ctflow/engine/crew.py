@@ -85,7 +85,7 @@ class Offer(Generic[Done]):
     """A part of a job. Whoever comes first does it, so nobody waits for one that is only queued."""
 
     def __init__(self, crew: Crew, work: Callable[[], Done]) -> None:
-        self._crew, self._work = crew, partial(copy_context().run, work)
+        self._crew, self._work, self._context = crew, work, copy_context()
         self._outcome: Future[Done] = Future()
         self._seconds = 0.0
 
@@ -94,7 +94,7 @@ class Offer(Generic[Done]):
             return
         start = clock()
         try:
-            value = self._work()
+            value = self._context.run(self._work)
         except BaseException as fault:
             self._outcome.set_exception(fault)
         else:

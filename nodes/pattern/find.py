@@ -4,7 +4,7 @@ from ctflow import Image, Scan, node
 
 from .model import Pattern
 from .search.fit import fit_channels
-from .search.sample import COLOUR_CHANNELS, read_samples
+from .search.reading import COLOUR_CHANNELS, read_samples
 
 log = logging.getLogger("ctflow")
 

@@ -33,8 +33,8 @@ def pooled(cells: Complexes, covered: Floats, waves: Sequence[Wave], *, ends: bo
     If a wave `ends` somewhere, a first guess at it keeps the bare side from seeming the quieter.
     """
     noises = np.array([wave.noise for wave in waves], np.float32)
-    scales = GUESS_SCALE, POWER_SCALE, reach(waves[0]) / CELL
-    return _pooled(cells, covered, noises, *map(taps_for, scales), ends)
+    guess, power, own = map(taps_for, (GUESS_SCALE, POWER_SCALE, reach(waves[0]) / CELL))
+    return _pooled(cells, covered, noises, guess, power, own, ends)
 
 
 @kernel

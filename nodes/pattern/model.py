@@ -4,8 +4,9 @@ Places and frequencies are (row, column), frequencies in cycles a pixel, and val
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -140,7 +141,12 @@ def detail_scale(waves: Iterable[Wave]) -> float:
 
 def overlaps(waves: Iterable[Wave], others: Iterable[Wave], scale: float) -> Floats:
     """How often a Gaussian window counts each: once, plus close neighbours and mirror images."""
-    own, near = (np.array([wave.frequency for wave in group]) for group in (waves, others))
+    return _overlaps(*(tuple(wave.frequency for wave in group) for group in (waves, others)), scale)
+
+
+@lru_cache(8)  # each tile asks again
+def _overlaps(waves: Sequence[Frequency], others: Sequence[Frequency], scale: float) -> Floats:
+    own, near = np.array(waves), np.array(others)
     apart = (np.vstack([near, -near]) - own[:, None] + 0.5) % 1 - 0.5
     counts = np.exp(-2 * (np.pi * scale) ** 2 * (apart**2).sum(axis=2))
     return np.asarray(counts.sum(axis=1), np.float32)

@@ -6,6 +6,7 @@ from pictures import noise
 from scipy.ndimage import gaussian_filter, map_coordinates, sobel
 
 from ctflow_nodes.kernels.planes import picture_of, planes_of
+from ctflow_nodes.pattern import follow_drift as drift
 from ctflow_nodes.pattern.along_edges import along_edges
 from ctflow_nodes.pattern.dots import PHASES, TONES, render
 from ctflow_nodes.pattern.envelope import (
@@ -56,11 +57,50 @@ def test_a_wave_can_be_added_to_some_rows_alone(rows):
     assert np.array_equal(part, expected)
 
 
+def test_several_waves_at_once_are_each_in_turn():
+    frequencies = [FREQUENCY, (0.4, 0.02), (0.0, 0.0)]
+    cells = envelopes(VALUES, ORIGIN, frequencies)
+    together, in_turn = np.zeros((2, *VALUES.shape), np.float32)
+    add_waves(together, ORIGIN, frequencies, cells)
+    for frequency, own in zip(frequencies, cells, strict=True):
+        assert np.array_equal(own, envelope(VALUES, ORIGIN, frequency))
+        add_wave(in_turn, ORIGIN, frequency, own)
+    np.testing.assert_allclose(together, in_turn, atol=1e-5)
+
+
+@pytest.mark.parametrize("ends", [False, True])
+def test_phasors_are_pooled_by_weighted_means(ends):
+    waves = [Wave(FREQUENCY, 5, 9, noise=power) for power in (0.5, 3)]
+    cells = envelopes(VALUES, ORIGIN, [FREQUENCY, (0.3, 0.1)])
+    covered = even_cover(ORIGIN, VALUES.shape)
+
+    def mean(values, weights, scale):
+        return spread(weights * values, scale) / spread(weights, scale)
+
+    pooled = drift.pooled(cells, covered, waves, ends=ends)
+    for wave, own, found in zip(waves, cells, pooled, strict=True):
+        phasors = np.zeros_like(own)
+        guess = mean(own, covered, drift.GUESS_SCALE) if ends else phasors
+        for _ in range(drift.ROUNDS):
+            power = spread(covered * abs(own - guess) ** 2, drift.POWER_SCALE)
+            weights = covered**2 / (power / wave.noise + drift.QUIETEST)
+            guess = phasors = phasors + mean(own - phasors, weights, drift.reach(wave) / CELL)
+        np.testing.assert_allclose(found, phasors, atol=1e-5)
+
+
+@pytest.mark.parametrize("scale", [0.4, 3, 20])
+def test_a_plane_without_gaps_has_the_mean_of_one_whose_pixels_are_all_known(scale):
+    plain, known = Plane(VALUES, ORIGIN), Plane(VALUES, ORIGIN, np.ones_like(VALUES))
+    np.testing.assert_allclose(plain.tone(scale), known.tone(scale), atol=1e-4)
+    np.testing.assert_allclose(plain.detail(scale), known.detail(scale), atol=1e-4)
+
+
+@pytest.mark.parametrize("shape", [(3, 5), (1, 1), (1, 7), (7, 1)])
 @pytest.mark.parametrize("channels", [1, 2, 3, 4, 5, 600])
-def test_planes_make_their_picture_again(channels):
-    picture = noise((3, 5, channels), 10).astype(np.float32)
+def test_planes_make_their_picture_again(shape, channels):
+    picture = noise((8, 8, channels + 1), 10).astype(np.float32)[: shape[0], : shape[1], 1:]
     planes = planes_of(picture)
-    assert np.array_equal(planes[-1], picture[..., -1])
+    assert np.array_equal(planes, np.moveaxis(picture, 2, 0))
     assert not np.shares_memory(planes, picture)
     assert np.array_equal(picture_of(planes), picture)
 

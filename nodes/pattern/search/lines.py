@@ -27,7 +27,7 @@ def find_lines(sample: Sample, strongest: Wave | None = None) -> Lines | None:
         return None
     off_axis, along = np.array([[0], [2], [-2]]), np.arange(sample.size)
     for upright, bins in (True, (off_axis, along)), (False, (along, off_axis)):
-        ridge, *beside = sample.spectrum.level_at(*bins, RIDGE_NOISE)
+        ridge, *beside = sample.spectrum.level_at(bins, RIDGE_NOISE)
         if quantile(ridge - np.maximum(*beside), 0.5) < RIDGE_HEIGHT:
             continue
         rows = np.array([patch.pixels.T if upright else patch.pixels for patch in sample.few])

@@ -1,16 +1,15 @@
-"""Reads a small copy of the whole frame, in which waves too long for a patch can be seen."""
+"""A small copy of the whole frame, in which waves too long for a patch can be seen."""
 
 from dataclasses import dataclass
-from functools import partial
+from itertools import product
 from typing import Any
 
 import cv2
 import numpy as np
 
-from ctflow import Image, Region, Scan, Tile
+from ctflow import Frame, Image, Region
 
 from ...kernels.arrays import Flags, Floats
-from ...kernels.crops import crops_with_gaps
 
 LEAST_HALVINGS = 2
 MOST_SIDE = 384  # samples
@@ -36,45 +35,42 @@ class Overview:
         return float(np.prod(np.cos(np.pi * np.outer(spacings, frequency)) ** 4))
 
 
-def read_overviews(
-    image: Scan[Image], valid: Scan[Image] | None, channels: range
-) -> list[Overview | None]:
-    frame, step = image.frame, 2**LEAST_HALVINGS
-    while frame.region.area > (MOST_SIDE * step) ** 2:
-        step *= 2
-    too_small = min(frame.region.shape) < LEAST_SIDE * step
-    if too_small or frame.region.area * frame.channels > LARGEST_FRAME:
-        return [None] * len(channels)
-    shape = -(-frame.rows // step), -(-frame.columns // step)
-    pixels, known = np.empty((len(channels), *shape), np.float32), np.empty(shape, bool)
-    side = PIECE if frame.channels < MANY_BANDS else PIECE_OF_MANY_BANDS
-    pieces = [
-        Region(top, left, top + side, left + side) & frame.region
-        for top in range(0, frame.rows, side)
-        for left in range(0, frame.columns, side)
-    ]
-    grown = [piece.grown(REACH * step) & frame.region for piece in pieces]
-    parts = crops_with_gaps(image, valid, grown, partial(_shrink, channels, step))
-    for piece, read, (small, whole) in zip(pieces, grown, parts, strict=True):
-        core, held = _in_samples(piece, step), _in_samples(read, step)
-        pixels[:, *core.slices] = small[:, *core.within(held)]
-        known[core.slices] = whole[core.within(held)]
-    known[:REACH] = known[-REACH:] = known[:, :REACH] = known[:, -REACH:] = False  # mirrored pixels
-    return [Overview(plane / np.float32(frame.grey_level), known, step) for plane in pixels]
+class Shrinker:
+    """Makes the overviews of some channels from pieces of the frame, in any order."""
 
+    def __init__(self, frame: Frame, channels: int) -> None:
+        self._frame, self._step = frame, 2**LEAST_HALVINGS
+        while frame.region.area > (MOST_SIDE * self._step) ** 2:
+            self._step *= 2
+        too_small = min(frame.region.shape) < LEAST_SIDE * self._step
+        wanted = not too_small and frame.region.area * frame.channels <= LARGEST_FRAME
+        side = PIECE if frame.channels < MANY_BANDS else PIECE_OF_MANY_BANDS
+        corners = product(range(0, frame.rows, side), range(0, frame.columns, side))
+        squares = (Region(top, left, top + side, left + side) for top, left in corners)
+        self.pieces = [square & frame.region for square in squares] if wanted else []
+        """They cover the frame, or there are none."""
+        shape = self._in_samples(frame.region).shape if wanted else (0, 0)
+        self._pixels, self._known = np.empty((channels, *shape), np.float32), np.empty(shape, bool)
 
-def _in_samples(region: Region, step: int) -> Region:
-    return Region(*(-(-edge // step) for edge in region))
+    def needs(self, piece: Region) -> Region:
+        """What `add` must be shown. It may also be shown more below and to the right."""
+        return piece.grown(REACH * self._step) & self._frame.region
 
+    def add(self, piece: Region, image: Image, known: Flags, shown: Region) -> None:
+        core = self._in_samples(piece)
+        inner = core.within(self._in_samples(shown))
+        small = np.moveaxis(np.atleast_3d(_halved(image, self._step))[inner], 2, 0)
+        self._pixels[:, *core.slices] = small / np.float32(self._frame.grey_level)
+        whole = known.all() or _halved(known.astype(np.float32), self._step)[inner] > WHOLE
+        self._known[core.slices] = whole
 
-def _shrink(
-    channels: range, step: int, image: Image, known: Flags, _: Tile
-) -> tuple[Floats, Flags]:
-    small = _halved(image[..., channels.start : channels.stop], step)
-    pixels = np.moveaxis(np.atleast_3d(small), 2, 0)
-    if known.all():
-        return pixels, np.ones(pixels.shape[1:], bool)
-    return pixels, _halved(known.astype(np.float32), step) > WHOLE
+    def overviews(self) -> list[Overview | None]:
+        known = self._known
+        known[:REACH] = known[-REACH:] = known[:, :REACH] = known[:, -REACH:] = False  # mirrored
+        return [Overview(each, known, self._step) if known.size else None for each in self._pixels]
+
+    def _in_samples(self, region: Region) -> Region:
+        return Region(*(-(-edge // self._step) for edge in region))
 
 
 def _halved(pixels: Any, step: int) -> Floats:

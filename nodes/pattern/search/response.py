@@ -49,8 +49,9 @@ def fit_response(sample: Sample, wave: Wave) -> Response | None:
 
 
 def _looked_up(gains: Floats, level: NDArray[np.uint8]) -> Floats:
-    table = np.resize(gains, 256)
-    return np.asarray(cv2.LUT(level.reshape(-1, level.shape[-1]), table)).reshape(level.shape)
+    """`gains[level]`, which NumPy is slow at."""
+    found = cv2.LUT(level.reshape(-1, level.shape[-1]), np.resize(gains, 256))
+    return np.asarray(found, np.float32).reshape(level.shape)
 
 
 @kernel

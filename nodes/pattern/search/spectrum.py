@@ -59,8 +59,9 @@ class Spectrum:
         mirrored = np.roll(half[::-1, -2:0:-1], 1, axis=0)
         return np.hstack([half, mirrored]) + _slope(self.size)
 
-    def level_at(self, rows: Integers, columns: Integers, noise: float) -> Floats:
+    def level_at(self, bins: tuple[Integers, Integers], noise: float) -> Floats:
         """Likewise for some bins, with any power below the noise's counted as nothing."""
+        rows, columns = bins
         side = np.where(columns % self.size > self.size // 2, -1, 1)
         powers = self.powers[:, side * rows % self.size, side * columns % self.size]
         return self._mean_log(powers, noise) + _slope(self.size)[rows, columns]

@@ -1,0 +1,102 @@
+"""The parts of the search for a pattern, against slow twins."""
+
+import cv2
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pictures import noise
+from scipy.ndimage import uniform_filter
+
+import ctflow
+from ctflow import Frame
+from ctflow_nodes.kernels.ranks import quantile
+from ctflow_nodes.pattern import find
+from ctflow_nodes.pattern.model import Channel, Wave
+from ctflow_nodes.pattern.plane import Plane
+from ctflow_nodes.pattern.search import detail, long_waves, spectrum
+from ctflow_nodes.pattern.search.blocks import ROUNDS, Blocks
+from ctflow_nodes.pattern.search.reading import patch_regions
+from ctflow_nodes.pattern.search.sample import Sample
+
+
+def complex_noise(shape):
+    return noise((*shape, 2)).view(complex)[..., 0]
+
+
+@given(st.lists(st.floats(-1e3, 1e3), min_size=1, max_size=9), st.floats(0, 1))
+def test_a_quantile_is_numpys(values, share):
+    assert quantile(np.array(values), share) == pytest.approx(np.quantile(values, share), abs=1e-9)
+
+
+@pytest.mark.parametrize("side", [3, 5])
+def test_a_cell_weighs_one_over_the_misfit_around_it_in_its_own_block(side):
+    cells = complex_noise((side, side, 11))
+    weights = whole = cells.real > -1
+    found = detail._quiet_means(cells.astype(np.complex64), np.float32(whole), np.float32(0.1))
+    for _ in range(ROUNDS):
+        means = np.average(cells, (0, 1), weights)
+        misfits = uniform_filter(whole * abs(cells - means) ** 2, (3, 3, 1), mode="mirror")
+        weights = whole / (misfits + 0.1)
+    np.testing.assert_allclose(found, [means, weights.sum(axis=(0, 1))], atol=1e-4)
+
+
+def test_a_block_is_not_judged_by_the_patch_that_happens_to_follow():
+    quiet, loud = (Plane(np.float32(noise((64, 64), size)), (0, 0)) for size in (1, 50))
+    wave = Wave((0.1, 0.2), 5, 9)
+    first, second = (
+        detail.Detail(Sample(patches, False), [wave]).blocks(wave)
+        for patches in ([quiet, loud, quiet], [quiet, quiet, loud])
+    )
+    np.testing.assert_allclose(first.weights[:4], second.weights[:4], rtol=1e-5)
+
+
+@pytest.mark.parametrize("rows", [1, 6])
+def test_the_search_finds_a_plane_wave_though_the_blocks_lie_in_one_line(rows):
+    places = np.ascontiguousarray(40.0 * np.indices((rows, 9)).reshape(2, -1).T + (700, 30))
+    shift, phasor = np.array([0.002, -0.0031]), 3 - 4j
+    phasors = phasor * np.exp(2j * np.pi * places @ shift)
+    blocks = Blocks(phasors, 1 + places[:, 1] % 7, places, 1, 128)
+    found = blocks.search()
+    np.testing.assert_allclose(blocks.relative(found), 1, atol=1e-6)
+    assert found.shift[1] == pytest.approx(shift[1])
+    assert rows == 1 or found.phasor == pytest.approx(phasor)
+
+
+def test_the_normal_equations_of_a_long_wave():
+    unit, phasor = complex_noise((2, 7, 19)).astype(np.complex64), np.complex64(2 - 1j)
+    rest = np.float32(noise(unit.shape, 3, seed=1))
+    weights, (y, x) = abs(rest[0]), np.indices(rest[0].shape)
+    turned = -2 * np.pi * (phasor * unit).imag
+    terms = np.array([unit.real, -unit.imag, turned * y, turned * x, rest])
+    slow = np.einsum("iayx,jayx,yx->ij", terms[:4], terms, weights)
+    found = long_waves._normal_equations(unit, phasor, weights, rest)
+    np.testing.assert_allclose(found, slow, rtol=1e-3)
+
+
+def test_the_level_of_some_bins_is_that_of_the_whole_plane():
+    stack = Plane(np.float32(noise((3, 16, 16), 9)), (0, 0))
+    whole, (rows, columns) = spectrum.Spectrum(spectrum.patch_powers(stack)), np.ogrid[-8:8, -8:8]
+    found = whole.level_at((rows, columns), spectrum.ROUNDING)
+    np.testing.assert_allclose(found, whole.level[rows, columns], atol=1e-5)
+
+
+@pytest.mark.parametrize("shape", [(900, 1000, 3), (300, 280, 17), (60, 900, 1)])
+def test_a_sample_holds_the_frames_own_patches_and_its_overview(shape, monkeypatch):
+    picture, samples = np.float32(noise(shape, 20)), []
+
+    def keep(some, each=None):
+        samples.extend(some)
+        return [Channel()] * len(some)
+
+    monkeypatch.setattr(find, "fit_channels", keep)
+    ctflow.run("remove-pattern", picture, {"source.white": 255}, workers=1)
+    sample, plane = samples[-1], picture[..., -1].copy()
+    for patch, region in zip(sample.patches, patch_regions(Frame(*shape)), strict=True):
+        assert patch.origin == region[:2]
+        assert np.array_equal(patch.pixels, plane[region.slices])
+    if shape[0] < 96:
+        assert sample.overview is None
+    else:
+        small = cv2.pyrDown(cv2.pyrDown(plane))
+        np.testing.assert_allclose(sample.overview.pixels, small, atol=1e-4)
