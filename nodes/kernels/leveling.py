@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ctflow import DataError, Image
+from ctflow import DataError, Image, share
 
 from .arrays import Floats, Integers
 from .compiled import kernel
@@ -35,8 +35,11 @@ def level(image: Image, marker: Image, neighbours: Neighbours) -> Image:
     if image.shape[2] == 1:
         return _level_plane(image[..., 0], marker[..., 0], diagonal)[..., None]
     result = np.empty(image.shape, np.float32)
-    for channel in range(image.shape[2]):
+
+    def fill(channel: int) -> None:
         result[..., channel] = _level_plane(image[..., channel], marker[..., channel], diagonal)
+
+    share(fill, range(image.shape[2]))
     return result
 
 

@@ -3,7 +3,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ctflow import Frame, Image, Range, Record, Signed, node
+from ctflow import Frame, Image, Range, Record, Signed, node, share
 
 from ..kernels.vese_osher import COPIES, solve
 
@@ -46,12 +46,14 @@ def vese_osher(
     """
     white = np.float32(WHITE * frame.grey_level)
     cartoon, texture = np.empty_like(image), np.empty_like(image)
-    report: Record = {"energy": [], "rounds": [], "converged": []}
-    for channel in range(image.shape[2]):
+
+    def fill(channel: int) -> Record:
         found = solve(image[..., channel] / white, fidelity, texture_cost, tolerance, rounds)
         cartoon[..., channel], texture[..., channel] = found.cartoon * white, found.texture * white
-        for name, values in report.items():
-            values.append(getattr(found, name))
+        return {"energy": found.energy, "rounds": found.rounds, "converged": found.converged}
+
+    notes = share(fill, range(image.shape[2]))
+    report = {name: [note[name] for note in notes] for name in notes[0]}
     if tolerance and not all(report["converged"]):
         log.warning("Vese–Osher is short of its tolerance after %d rounds. Allow more.", rounds)
     return Layers(cartoon, texture, report)

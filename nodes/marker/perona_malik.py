@@ -3,7 +3,7 @@ from typing import Annotated
 
 import numpy as np
 
-from ctflow import Frame, Image, Range, node
+from ctflow import Frame, Image, Range, node, share
 
 from ..kernels.arrays import Floats
 from ..kernels.compiled import kernel
@@ -30,8 +30,7 @@ def perona_malik(
     rounds = ceil(duration / LONGEST_STEP)
     step, softness = np.float32(duration / rounds), np.float32(1 / (contrast * frame.grey_level))
     planes = np.moveaxis(image, 2, 0).copy()
-    for plane in planes:
-        _diffuse(plane, softness, step, rounds)
+    share(lambda plane: _diffuse(plane, softness, step, rounds), planes)
     return np.moveaxis(planes, 0, 2)
 
 
