@@ -56,7 +56,7 @@ def model(
     if count > 1:
         sorter, labels = learn_kinds(planes, count)
         groups = [planes[labels == kind] for kind in range(len(sorter.centres))]
-    mixtures = [pursue(group, looks(len(group), size, frame), ROUNDS) for group in groups]
+    mixtures = list(image.each(lambda g: pursue(g, looks(len(g), size, frame), ROUNDS), groups))
     return Model(form, size, mixtures, [len(group) / len(planes) for group in groups], sorter)
 
 

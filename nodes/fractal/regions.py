@@ -1,20 +1,20 @@
 """Sorts patches into kinds of texture, for the non-local form (Section 5.4.1)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..kernels.arrays import Doubles, Floats, Integers
-from .variogram import FLAT, fit_line, variogram
+from .variogram import FLAT, fit_line, variograms
 
 LAGS = (1, 2, 3, 4, 6)
 TONES = 8  # of the co-occurrence matrix, over four deviations
 COMPONENTS = 3
-LEAST_SPREAD = (
-    0.05  # a feature that varies less between patches is not blown up to a deviation of 1
-)
+LEAST_SPREAD = 0.05  # a feature that varies less between patches is not scaled up
 LLOYD_ROUNDS = 20
 FEWEST_PATCHES = 4  # of one kind
+PIXELS_AT_ONCE = 2**17  # of the patches whose features are found together
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Sorter:
     centres: Doubles
     """(kinds, components)."""
 
-    def kinds(self, planes: Floats) -> Integers:
+    def kinds(self, planes: Sequence[Floats]) -> Integers:
         return _nearest(features(planes) @ self.projection, self.centres)
 
 
@@ -46,30 +46,34 @@ def learn_kinds(planes: Floats, count: int) -> tuple[Sorter, Integers]:
     return Sorter(projection, centres), _nearest(points, centres)
 
 
-def features(planes: Floats) -> Doubles:
-    return np.array([[*_haralick(plane), *_fractal(plane)] for plane in planes])
+def features(planes: Sequence[Floats] | Floats) -> Doubles:
+    count = max(1, PIXELS_AT_ONCE // planes[0].size)
+    stacks = (np.array(planes[first : first + count]) for first in range(0, len(planes), count))
+    return np.vstack([np.column_stack([*_haralick(stack), *_fractal(stack)]) for stack in stacks])
 
 
-def _haralick(plane: Floats) -> list[float]:
+def _haralick(planes: Floats) -> list[Doubles]:
     """Contrast, correlation, energy and homogeneity, for neighbours in each of four directions."""
-    standard = (plane - plane.mean()) / np.sqrt(plane.var() + FLAT)
+    centred = planes - planes.mean(axis=(1, 2), keepdims=True)
+    standard = centred / np.sqrt(np.mean(centred**2, axis=(1, 2), keepdims=True) + FLAT)
     tones = np.clip(TONES * (standard / 4 + 0.5), 0, TONES - 1).astype(np.uint8)
-    here = TONES * tones[:-1, 1:-1]
+    here = TONES * tones[:, :-1, 1:-1] + TONES**2 * np.arange(len(planes))[:, None, None]
     first, second = np.divmod(np.arange(TONES**2), TONES)
     gaps, found = (first - second) ** 2, []
-    for there in tones[:-1, 2:], tones[1:, 2:], tones[1:, 1:-1], tones[1:, :-2]:
-        shares = np.bincount((here + there).ravel(), minlength=TONES**2) / here.size
-        contrast, variance = shares @ gaps, shares @ (first - shares @ first) ** 2
-        correlation = 1 - contrast / max(2 * variance, FLAT)
-        found += [contrast, correlation, shares @ shares, shares @ (1 / (1 + gaps))]
+    for there in tones[:, :-1, 2:], tones[:, 1:, 2:], tones[:, 1:, 1:-1], tones[:, 1:, :-2]:
+        counts = np.bincount((here + there).ravel(), minlength=len(planes) * TONES**2)
+        shares = counts.reshape(len(planes), -1) / here[0].size
+        contrast, variance = shares @ gaps, shares @ first**2 - (shares @ first) ** 2
+        correlation = 1 - contrast / np.maximum(2 * variance, FLAT)
+        found += [contrast, correlation, np.sum(shares**2, axis=1), shares @ (1 / (1 + gaps))]
     return found
 
 
-def _fractal(plane: Floats) -> list[float]:
+def _fractal(planes: Floats) -> list[Doubles]:
     """H, R², and a cubic through the plot of variance against scale."""
-    variances = variogram(plane, LAGS)
-    cubic = np.polyfit(np.log(LAGS), np.log(np.maximum(variances, FLAT)), 3)
-    return [*map(float, fit_line(variances, LAGS)), *cubic]
+    variances = variograms(planes, LAGS)
+    cubic = np.polyfit(np.log(LAGS), np.log(np.maximum(variances, FLAT)).T, 3)
+    return [*fit_line(variances, LAGS), *cubic]
 
 
 def _nearest(points: Doubles, centres: Doubles) -> Integers:

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from itertools import product
 from typing import NamedTuple
 
@@ -34,26 +35,31 @@ def split(image: Image, model: Model, tile: Tile) -> Layers:
     plane, channels = luminance(image, tile.frame.grey_level), np.moveaxis(image, 2, 0)
     window = np.outer(sine_taps(model.size), sine_taps(model.size)) ** 2
     total, weights = np.zeros(channels.shape, np.float32), np.zeros_like(plane)
-    for patch in _patches_on(tile.core, model.size, tile):
+    patches = _patches_on(tile.core, model.size, tile)
+    for patch, waves in zip(patches, _waves_for(patches, plane, model, tile), strict=True):
         rows, columns = patch.within(tile.region)
         weights[rows, columns] += window
-        if waves := _waves_for(patch, plane, model, tile):
+        if waves:
             found = waves.coefficients(channels[:, rows, columns] / grey_level)
             total[:, rows, columns] += window * waves.patches(found)
     structured = np.moveaxis(total * (grey_level / np.maximum(weights, window.min())), 0, 2)
     return Layers(structured, image - structured)
 
 
-def _waves_for(patch: Region, plane: Floats, model: Model, tile: Tile) -> Waves:
+def _waves_for(patches: list[Region], plane: Floats, model: Model, tile: Tile) -> Iterable[Waves]:
     if model.form == "local":
-        around = patch.grown(model.size // 2)
-        near = [other for other in _patches_on(patch, model.size, tile) if other & around == other]
-        planes = np.stack([plane[other.within(tile.region)] for other in near])
-        return pursue(planes, looks(len(near), model.size, tile.frame), LOCAL_ROUNDS).waves
+        return (_local_waves(patch, plane, model.size, tile) for patch in patches)
     if model.sorter is None:
-        return model.mixtures[0].waves
-    [kind] = model.sorter.kinds(plane[patch.within(tile.region)][None])
-    return model.mixtures[kind].waves
+        return [model.mixtures[0].waves] * len(patches)
+    kinds = model.sorter.kinds([plane[patch.within(tile.region)] for patch in patches])
+    return [model.mixtures[kind].waves for kind in kinds]
+
+
+def _local_waves(patch: Region, plane: Floats, size: int, tile: Tile) -> Waves:
+    around = patch.grown(size // 2)
+    near = [other for other in _patches_on(patch, size, tile) if other & around == other]
+    planes = np.stack([plane[other.within(tile.region)] for other in near])
+    return pursue(planes, looks(len(near), size, tile.frame), LOCAL_ROUNDS).waves
 
 
 def _patches_on(region: Region, size: int, tile: Tile) -> list[Region]:

@@ -25,9 +25,15 @@ def squared_increments(plane: Floats, known: Floats, lag: int) -> tuple[Floats, 
     return squares, counts
 
 
-def variogram(plane: Floats, lags: Sequence[int]) -> Doubles:
-    pairs = (squared_increments(plane, np.ones_like(plane), lag) for lag in lags)
-    return np.array([squares.sum() / max(counts.sum(), 1) for squares, counts in pairs], float)
+def variograms(planes: Floats, lags: Sequence[int]) -> Doubles:
+    """(planes, lags), for squares without gaps."""
+
+    def mean_square(values: Floats, lag: int) -> Floats:
+        increments = values[:, 2 * lag :] - 2 * values[:, lag:-lag] + values[:, : -2 * lag]
+        return np.mean(np.square(increments, out=increments), axis=(1, 2))
+
+    both = planes, np.ascontiguousarray(planes.swapaxes(1, 2))
+    return np.mean([[mean_square(each, lag) for lag in lags] for each in both], 0, float).T
 
 
 def fit_line(variances: Doubles | Floats, lags: Sequence[int]) -> tuple[Doubles, Doubles]:

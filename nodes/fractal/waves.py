@@ -1,10 +1,12 @@
 """A few waves of known frequency, with a magnitude and a phase of their own in each patch."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..kernels.arrays import Complexes, Doubles, Floats
+from ..kernels.compiled import kernel
 from ..kernels.lazy import lazy
 from ..kernels.periodograms import hann_taps
 
@@ -46,11 +48,7 @@ class Waves:
             np.abs(even).sum(axis=1).max(initial=1), np.abs(odd).sum(axis=1).max(initial=1)
         )
         threshold = (step * self.noise / self.magnitudes).astype(np.float32)
-        found = np.zeros_like(seen)
-        for _ in range(SURROGATE_STEPS):
-            found += np.float32(step) * (seen - found.real @ even - 1j * (found.imag @ odd))
-            found *= 1 - threshold / np.maximum(np.abs(found), threshold)
-        return found
+        return _sparse(seen, even, odd, np.float32(step), threshold)
 
     def patches(self, coefficients: Complexes) -> Floats:
         down, across = self._phasors
@@ -92,3 +90,28 @@ class Waves:
         direct = np.prod([(weighted @ axis.conj()).real for weighted, axis in pairs], axis=0)
         mirrored = np.prod([(weighted @ axis).real for weighted, axis in pairs], axis=0)
         return direct + mirrored, direct - mirrored
+
+
+@kernel
+def _sparse(
+    seen: Complexes, even: Floats, odd: Floats, step: np.float32, thresholds: Floats
+) -> Complexes:
+    """Gradient steps on each patch's coefficients, each followed by a shrinking of the moduli."""
+    count, found = len(thresholds), np.empty_like(seen)
+    for n in range(len(seen)):
+        real, imag = np.zeros(count, np.float32), np.zeros(count, np.float32)
+        real_rest, imag_rest = np.empty_like(real), np.empty_like(imag)
+        for _ in range(SURROGATE_STEPS):
+            for k in range(count):
+                real_rest[k], imag_rest[k] = seen[n, k].real, seen[n, k].imag
+            for j in range(count):
+                for k in range(count):
+                    real_rest[k] -= real[j] * even[j, k]
+                    imag_rest[k] -= imag[j] * odd[j, k]
+            for k in range(count):
+                x, y = real[k] + step * real_rest[k], imag[k] + step * imag_rest[k]
+                kept = 1 - thresholds[k] / max(math.hypot(x, y), thresholds[k])
+                real[k], imag[k] = kept * x, kept * y
+        for k in range(count):
+            found[n, k] = complex(real[k], imag[k])
+    return found
