@@ -5,6 +5,7 @@ import numpy as np
 
 from ctflow import Frame, Image, Range, Scan, node
 
+from ..kernels.arrays import Floats
 from ..kernels.periodograms import sample_planes, starts
 from .pursuit import Mixture, pursue
 from .regions import FEWEST_PATCHES, Sorter, learn_kinds
@@ -56,7 +57,11 @@ def model(
     if count > 1:
         sorter, labels = learn_kinds(planes, count)
         groups = [planes[labels == kind] for kind in range(len(sorter.centres))]
-    mixtures = list(image.each(lambda g: pursue(g, looks(len(g), size, frame), ROUNDS), groups))
+
+    def mixture_of(group: Floats) -> Mixture:
+        return pursue(group, looks(len(group), size, frame), ROUNDS)
+
+    mixtures = list(image.each(mixture_of, groups))
     return Model(form, size, mixtures, [len(group) / len(planes) for group in groups], sorter)
 
 

@@ -49,7 +49,8 @@ def _pooled(
 ) -> Complexes:
     phasors, powers = np.zeros_like(cells), np.empty((1, *covered.shape), np.float32)
     rows, columns = covered.shape
-    for own, found, noise in zip(cells, phasors, noises):  # noqa: B905
+    for n, noise in enumerate(noises):
+        own, found = cells[n], phasors[n]
         guess = found.copy()
         if ends:
             _add_mean(guess, own, covered, guess_taps)

@@ -5,8 +5,9 @@ import pytest
 from pictures import noise, rms, stripes
 
 import ctflow
-from ctflow_nodes.fractal import mixing
+from ctflow_nodes.fractal import mixing, regions
 from ctflow_nodes.fractal.brownian import brownian_field
+from ctflow_nodes.fractal.variogram import squared_increments, variograms
 from ctflow_nodes.fractal.waves import Waves
 from ctflow_nodes.kernels.periodograms import hann_taps
 
@@ -140,3 +141,12 @@ def test_the_linear_estimator_is_equation_35():
 
 def test_the_first_guess_is_equation_51():
     assert [mixing.from_fit(fit) for fit in (0.5, 0.875, 1)] == [0.01, 0.5, 1]
+
+
+def test_the_features_of_a_stack_are_those_of_each_patch(monkeypatch):
+    planes = np.float32(np.random.default_rng(0).normal(0, 9, (5, 20, 20)).cumsum(axis=2))
+    together = regions.features(planes)
+    monkeypatch.setattr(regions, "PIXELS_AT_ONCE", 1)
+    np.testing.assert_allclose(together, regions.features(planes), rtol=1e-4, atol=1e-5)
+    squares, counts = squared_increments(planes[3], np.ones_like(planes[3]), 4)
+    assert variograms(planes, [1, 4])[3, 1] == pytest.approx(squares.sum() / counts.sum(), 1e-5)

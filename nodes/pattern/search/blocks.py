@@ -84,7 +84,8 @@ def _refined(
         middle_y, middle_x = middle_y + weight * places[n, 0], middle_x + weight * places[n, 1]
     middle_y, middle_x = middle_y / total, middle_x / total
     ys, xs = 2 * np.pi * (places[:, 0] - middle_y), 2 * np.pi * (places[:, 1] - middle_x)
-    for weight, y, x in zip(weights, ys, xs):  # noqa: B905
+    for n, weight in enumerate(weights):
+        y, x = ys[n], xs[n]
         yy, xy, xx = yy + weight * y * y, xy + weight * x * y, xx + weight * x * x
     yy, xy, xx = _inverse(yy, xy, xx)
     shift, aligned = shift.copy(), np.empty_like(phasors)

@@ -6,14 +6,11 @@ to the slopes between samples, with weights that leave the edges out.
 
 import math
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
-from ...kernels.arrays import Complexes, Doubles, Floats, Integers
+from ...kernels.arrays import Complexes, Doubles, Floats
 from ...kernels.compiled import kernel
 from ..envelope import cover, on_pixels
 from ..gaussian import spread
@@ -21,15 +18,13 @@ from ..model import Wave
 from ..plane import TINY, unit_wave
 from .overview import Overview
 from .peaks import VISIBLE
+from .slow_bins import difference, slow_bins, spectrum_in
 
 LEAST_PERIOD = 5.5  # samples; the patches measure shorter waves better
-LEAST_SEARCHED = 2.5  # samples; if left in the slopes, shorter waves would beget false long ones
-LEAST_CYCLES = 3.5  # over the frame
 MOST_WAVES = 5
 QUIETEST = 0.3  # grey levels a sample; a flatter place is trusted no further
 POWER_SCALE = 1.0  # samples
 SHADING_SCALE = 1.4  # cells, or 12 samples in all; a slope that holds so far is the picture's own
-PADDING = 2  # of the transform, so that a peak between bins is not missed
 LEAST_HEIGHT = 12  # times the typical power at a peak's frequency, to be worth a fit
 ROUNDS = 4
 HOPELESS = 0.6 * VISIBLE  # later rounds do not make a visible wave of a fainter one
@@ -70,8 +65,8 @@ class Slopes:
     def strongest(self) -> Wave | None:
         """The peak that stands highest over the other frequencies as fast, if any is high."""
         weights, rest = self._plain
-        bins = _searched(*weights.shape)
-        down, across = (_spectrum(weights * slopes, bins) for slopes in rest)
+        bins = slow_bins(*weights.shape)
+        down, across = (spectrum_in(weights * slopes, bins) for slopes in rest)
         level = np.log(np.abs(down * bins.matched[0] + across * bins.matched[1]) ** 2 + TINY)
         height = level - (np.bincount(bins.rings, level) / bins.ring_sizes).take(bins.rings)
         if not (high := height > math.log(LEAST_HEIGHT)).any():
@@ -115,7 +110,7 @@ class Slopes:
         """The slopes of the complex wave with a phasor of 1."""
         (down, across), (rows, columns) = wave.frequency, self._known.shape
         carrier = np.outer(unit_wave(down, 0, rows), unit_wave(across, 0, columns))
-        return _difference(np.array(wave.frequency))[:, None, None] * carrier
+        return difference(np.array(wave.frequency))[:, None, None] * carrier
 
     def _without(self, wave: Wave, unit: Complexes) -> tuple[Floats, Floats]:
         if not wave.phasor:
@@ -150,42 +145,3 @@ def _normal_equations(
                 total += weights[y, x] * terms[i, x] * terms[j, x]
             sums[i, j] += total
     return sums
-
-
-class Searched(NamedTuple):
-    """The bins in which a long wave can lie."""
-
-    shape: tuple[int, ...]
-    """Of the padded transform."""
-    places: Integers
-    frequencies: NDArray[np.float64]
-    matched: Complexes
-    """The filter that joins the two slopes of a wave."""
-    rings: Integers
-    ring_sizes: Integers
-
-
-@lru_cache(maxsize=1)
-def _searched(rows: int, columns: int) -> Searched:
-    shape = tuple(cv2.getOptimalDFTSize(PADDING * length) for length in (rows, columns))
-    down, across = np.meshgrid(np.fft.fftfreq(shape[0]), np.fft.rfftfreq(shape[1]), indexing="ij")
-    radius, cycles = np.hypot(down, across), np.hypot(down * rows, across * columns)
-    slow = (radius < 1 / LEAST_SEARCHED) & (cycles > LEAST_CYCLES)
-    frequencies = np.array([down[slow], across[slow]])
-    matched = (np.conj(_difference(frequencies)) / radius[slow]).astype(np.complex64)
-    rings = (radius[slow] * min(rows, columns) / 2).astype(int)
-    places = np.ravel_multi_index(np.nonzero(slow), shape)
-    return Searched(shape, places, frequencies, matched, rings, np.bincount(rings).clip(1))
-
-
-def _spectrum(values: Floats, bins: Searched) -> Complexes:
-    """OpenCV's transform takes half of NumPy's time."""
-    padded = np.zeros(bins.shape, np.float32)
-    padded[: values.shape[0], : values.shape[1]] = values
-    spectrum = cv2.dft(padded, flags=cv2.DFT_COMPLEX_OUTPUT, nonzeroRows=len(values))
-    return spectrum.view(np.complex64).take(bins.places)
-
-
-def _difference(frequency: Any) -> Complexes:
-    """What taking the difference to the next sample multiplies a wave by."""
-    return (np.exp(2j * np.pi * frequency) - 1).astype(np.complex64)

@@ -60,8 +60,7 @@ def _read(
     shrinker: Shrinker,
 ) -> list[list[Plane]]:
     """Each region's patches. One that starts in a piece of the overview is read with it."""
-    # What is read at once, with its piece and its patches.
-    plan: dict[Region, tuple[Region | None, list[Region]]] = {}
+    plan: dict[Region, tuple[Region | None, list[Region]]] = {}  # by what is read at once
     for piece in shrinker.pieces:
         own = [region for region in regions if _starts_in(region, piece)]
         plan[reduce(or_, own, shrinker.needs(piece))] = piece, own
