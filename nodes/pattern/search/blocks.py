@@ -83,9 +83,10 @@ def _refined(
         total += weight
         middle_y, middle_x = middle_y + weight * places[n, 0], middle_x + weight * places[n, 1]
     middle_y, middle_x = middle_y / total, middle_x / total
-    ys, xs = 2 * np.pi * (places[:, 0] - middle_y), 2 * np.pi * (places[:, 1] - middle_x)
+    ys, xs = np.empty_like(weights), np.empty_like(weights)
     for n, weight in enumerate(weights):
-        y, x = ys[n], xs[n]
+        y = ys[n] = 2 * math.pi * (places[n, 0] - middle_y)
+        x = xs[n] = 2 * math.pi * (places[n, 1] - middle_x)
         yy, xy, xx = yy + weight * y * y, xy + weight * x * y, xx + weight * x * x
     yy, xy, xx = _inverse(yy, xy, xx)
     shift, aligned = shift.copy(), np.empty_like(phasors)
