@@ -18,7 +18,7 @@ def planes_of(image: Image) -> Floats:
     """Always a copy."""
     if not 1 < image.shape[2] <= MOST_FOR_OPENCV:
         return np.moveaxis(image, 2, 0).copy()
-    planes = np.empty((image.shape[2], *image.shape[:2]), np.float32)
+    planes = np.empty((image.shape[2], *image.shape[:2]), image.dtype)
     cv2.split(image, list(planes))
     return planes
 

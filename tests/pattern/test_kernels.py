@@ -105,6 +105,11 @@ def test_planes_make_their_picture_again(shape, channels):
     assert np.array_equal(picture_of(planes), picture)
 
 
+def test_the_planes_of_another_type_are_filled_too():
+    picture = noise((3, 5, 3), 10)
+    assert np.array_equal(planes_of(picture), np.moveaxis(picture, 2, 0))
+
+
 @pytest.mark.parametrize("shape", [(1, 1), (7, 16), (33, 9)])
 def test_an_even_cover_is_that_of_ones(shape):
     ones = np.ones(shape, np.float32)
