@@ -42,7 +42,7 @@ class Canvas:
 
     def wait_for(self, region: Region) -> None:
         """A lone worker does the jobs in turn, and never has to wait."""
-        if not self._holds(region) and (crew := mates()):
+        if crew := mates():
             crew.wait_until(partial(self._holds, region))
 
     def _holds(self, region: Region) -> bool:

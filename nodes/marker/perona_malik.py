@@ -7,6 +7,7 @@ from ctflow import Frame, Image, Range, node, share
 
 from ..kernels.arrays import Floats
 from ..kernels.compiled import kernel
+from ..kernels.planes import planes_of
 
 LONGEST_STEP = 0.2  # of time; at 0.25 a chequerboard would flip for ever
 
@@ -29,7 +30,7 @@ def perona_malik(
     duration = scale**2 / 2
     rounds = ceil(duration / LONGEST_STEP)
     step, softness = np.float32(duration / rounds), np.float32(1 / (contrast * frame.grey_level))
-    planes = np.moveaxis(image, 2, 0).copy()
+    planes = planes_of(image)
     share(lambda plane: _diffuse(plane, softness, step, rounds), planes)
     return np.moveaxis(planes, 0, 2)
 

@@ -1,6 +1,5 @@
 """Learns how a wave's strength depends on the tone under it, as a weave's does under dark paint."""
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -36,7 +35,7 @@ def fit_response(sample: Sample, wave: Wave) -> Response | None:
     level = np.rint(steps).clip(0, LEVELS - 1).astype(np.uint8)
     gains = np.ones(LEVELS, np.float32)
     for needed in LEAST_RATIOS:  # the envelope for these gains, then the gains for that envelope
-        model = stack.masked(_wave_under(detail, stack.masked(_looked_up(gains, level)), wave))
+        model = stack.masked(_wave_under(detail, stack.masked(gains.take(level)), wave))
         sums = _by_level(level.ravel(), model.ravel(), detail.ravel())
         match, power = (np.convolve(each, NEIGHBOURS, "same") for each in sums)
         prior = PRIOR * power.sum() + TINY
@@ -46,12 +45,6 @@ def fit_response(sample: Sample, wave: Wave) -> Response | None:
         if not common.size or common.max() < needed * common.min():
             return None
     return Response(scale, levels, np.minimum(gains, MOST_GAIN))
-
-
-def _looked_up(gains: Floats, level: NDArray[np.uint8]) -> Floats:
-    """`gains[level]`, which NumPy is slow at."""
-    found = cv2.LUT(level.reshape(-1, level.shape[-1]), np.resize(gains, 256))
-    return np.asarray(found, np.float32).reshape(level.shape)
 
 
 @kernel
