@@ -12,8 +12,8 @@ from unittest import mock
 
 from ctflow.engine import sweep
 from ctflow.engine.canvas import Canvas
-from ctflow_nodes.kernels.fourier import PatchTransform
 
+from .floor import bare_seconds, count_transforms
 from .measure import in_turn, ratio, timer
 from .subjects import splitter, subject
 
@@ -26,25 +26,23 @@ HEAD = [
     "time by node",
 ]
 COPIES = [(sweep, "frozen"), (Canvas, "paste")]
-TRANSFORMS = [(PatchTransform, "forward"), (PatchTransform, "inverse")]
 
 
 def anatomy(name: str, size: str, rounds: int) -> list[str]:
     """With one worker, the wall time that no node and no copy takes is that of scheduling."""
-    split, copying, transforming = _alone(name, size), [], []
-    scheduling: list[float] = []
+    split, transforms = _alone(name, size), count_transforms(_alone(name, size))
+    scheduling, copying, transforming = [], [], []
     with ExitStack() as patches:
-        copies, transforms = _clock(patches, COPIES), _clock(patches, TRANSFORMS)
+        copies = _clock(patches, COPIES)
         for _ in range(rounds + 1):
             copies.clear()
-            transforms.clear()
             start = time.perf_counter()
             result = split()
             wall = time.perf_counter() - start
             shares = {node: count["seconds"] / wall for node, count in result.nodes.items()}
             del result
             copying.append(sum(copies) / wall)
-            transforming.append(sum(transforms) / wall)
+            transforming.append(bare_seconds(transforms) / wall)
             scheduling.append(1 - sum(shares.values()) - copying[-1])
     largest = sorted(shares, key=shares.__getitem__, reverse=True)
     return [

@@ -7,7 +7,7 @@ from ctflow import Image, Patches, Spectra
 from .arrays import Floats, Integers
 from .colour import luminance
 from .compiled import inlined, kernel
-from .fourier import PatchTransform
+from .fourier import Plans, forward, new_pair, plans_for
 from .paired_spectra import put_powers
 from .vectors import LANES, Vector, filled, greater, load, store, total, zipped
 from .windows import window
@@ -20,16 +20,23 @@ def patch_spectra(image: Image, cartoon: Image, patches: Patches, contrast: floa
     size, grey_level = patches.grid.size, patches.frame.grey_level
     planes = _bordered(luminance(image, grey_level), luminance(cartoon, grey_level), size // 2)
     corners = patches.corners_in(patches.region.grown(size // 2))
-    power, cartoon_power = np.empty((2, len(patches), size, size // 2 + 1), np.float32)
-    energy = np.empty(len(patches), np.float32)
-    longest = PatchTransform.of(size)
     falloff = np.float32(0.5 / contrast**2)
-    for part in longest.parts(len(patches)):
-        transform = longest.for_count(len(corners[part]))
-        _weigh(planes, corners[part], window(size), falloff, transform.chunk, energy[part])
-        transform.forward()
-        put_powers(transform.chunk, power[part], cartoon_power[part], (False, False))
-    return Spectra(patches, power, cartoon_power, energy)
+    return Spectra(patches, *_powers(planes, corners, window(size), falloff, plans_for(size)))
+
+
+@kernel
+def _powers(
+    planes: Floats, corners: Integers, window: Floats, falloff: np.float32, plans: Plans
+) -> tuple[Floats, Floats, Floats]:
+    """The picture's, the guide's, and each window's Σw²."""
+    size, pair = len(window), new_pair(len(window))
+    power = np.empty((len(corners), size, size // 2 + 1), np.float32)
+    guide_power, energy = np.empty_like(power), np.empty(len(corners), np.float32)
+    for n in range(len(corners)):
+        energy[n] = _weigh(planes, corners[n, 0], corners[n, 1], window, falloff, pair)
+        forward(plans, pair)
+        put_powers(pair, power[n], guide_power[n], (False, False))
+    return power, guide_power, energy
 
 
 @kernel
@@ -57,27 +64,19 @@ def _decay(exponent: Vector) -> Vector:
 
 @kernel
 def _weigh(
-    planes: Floats,
-    corners: Integers,
-    window: Floats,
-    falloff: np.float32,
-    chunk: Floats,
-    energy: Floats,
-) -> None:
-    """Fill the chunk with the weighted picture as the real part, and the guide as the other."""
+    planes: Floats, top: int, left: int, window: Floats, falloff: np.float32, pair: Floats
+) -> np.float32:
+    """Fill the pair with the weighted picture and guide, and give the weights' Σw²."""
     size = len(window)
-    for n in range(len(corners)):
-        top, left = corners[n, 0], corners[n, 1]
-        centre, squares = planes[GUIDE, top + size // 2, left + size // 2], filled(0)
-        for y in range(size):
-            for x in range(0, size, LANES):
-                value = load(planes, (PICTURE, top + y, left + x))
-                shape = load(planes, (GUIDE, top + y, left + x))
-                weight = load(window, (y, x)) * load(planes, (INSIDE, top + y, left + x))
-                weight *= _decay((shape - centre) * (centre - shape) * falloff)
-                low, high = zipped(weight * value, weight * shape)
-                store(chunk, (n, y, 2 * x), low)
-                store(chunk, (n, y, 2 * x + LANES), high)
-                squares += weight * weight
-        energy[n] = total(squares)
-    chunk[len(corners) :] = 0  # left alone, they would overflow after a few transforms
+    centre, squares = planes[GUIDE, top + size // 2, left + size // 2], filled(0)
+    for y in range(size):
+        for x in range(0, size, LANES):
+            value = load(planes, (PICTURE, top + y, left + x))
+            shape = load(planes, (GUIDE, top + y, left + x))
+            weight = load(window, (y, x)) * load(planes, (INSIDE, top + y, left + x))
+            weight *= _decay((shape - centre) * (centre - shape) * falloff)
+            low, high = zipped(weight * value, weight * shape)
+            store(pair, (y, 2 * x), low)
+            store(pair, (y, 2 * x + LANES), high)
+            squares += weight * weight
+    return np.float32(total(squares))

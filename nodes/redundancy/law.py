@@ -7,13 +7,14 @@ import numpy as np
 
 from ..kernels.arrays import Doubles, Floats, Integers
 from ..kernels.compiled import kernel
-from ..kernels.fourier import PatchTransform
+from ..kernels.fourier import Plans, forward, new_pair, plans_for
 from ..kernels.quadratic_form import QuadraticForm
 
 FLOOR = 1e-5  # white noise added to the field, as a share of its variance: above float32's rounding
 TAIL = 0.01  # the chance below which Wood's F is checked
 LEAST_DISTANCE = 1e-20  # in variances; less is an exact copy
 NEWTON_STEPS = 30
+PART_VALUES = 2**18  # eigenvalues at a time
 
 
 def chance_of(distances: Doubles, covariance: Doubles, size: int, offsets: Integers) -> Doubles:
@@ -61,29 +62,26 @@ def _projections(
     unit[0, 0] += FLOOR
     around = np.pad(unit, size - 1, "wrap")
     offsets = np.ascontiguousarray(offsets % covariance.shape)
-    transform = PatchTransform.of(size)
-    count = 2 * len(transform.chunk)  # eigenvalues are real, so a transform serves two offsets
+    count = max(2, PART_VALUES // size**2)
     for start in range(0, len(offsets), count):
         part = slice(start, start + count)
-        traces = _project(around, offsets[part], transform.chunk)
-        transform.forward()
-        yield part, _unpaired(transform.chunk, len(traces)), traces
+        yield part, *_project(around, offsets[part], size, plans_for(size))
 
 
 @kernel
-def _project(around: Floats, offsets: Integers, chunk: Floats) -> Doubles:
-    """Fold each Δ(t, ·) of Eq. 3.3 onto a patch, and give the traces of C and C².
+def _project(around: Floats, offsets: Integers, size: int, plans: Plans) -> tuple[Floats, Doubles]:
+    """Fold each Δ(t, ·) of Eq. 3.3 onto a patch, and give its eigenvalues and traces.
 
-    The transform of the folded Δ holds the eigenvalues of the circulant matrix nearest to C.
+    The transform of the folded Δ holds the eigenvalues of the circulant matrix nearest to C. They
+    are real, so one transform serves two offsets.
     """
-    size = chunk.shape[1]
     span = 2 * size - 1
     rows, columns = around.shape[0] - span + 1, around.shape[1] - span + 1
     tent = (1 - np.abs(np.arange(span) - (size - 1)) / size).astype(np.float32)
     folded = np.empty((size, span + 1), np.float32)
     squares = np.empty(span, np.float32)
     traces = np.empty((len(offsets), 2))
-    chunk[len(offsets) // 2 :] = 0
+    pair, eigenvalues = new_pair(size), np.empty((len(offsets) + 1, size * size), np.float32)
     for k in range(len(offsets)):
         down, across = offsets[k]
         up, back = -down % rows, -across % columns
@@ -100,21 +98,20 @@ def _project(around: Floats, offsets: Integers, chunk: Floats) -> Doubles:
                 squares[x] += weight * tent[x] * delta * delta
         for y in range(size):
             for x in range(size):
-                chunk[k // 2, y, 2 * x + k % 2] = folded[y, x] + folded[y, np.uint64(x + size)]
+                pair[y, 2 * x + k % 2] = folded[y, x] + folded[y, np.uint64(x + size)]
         traces[k, 0] = size**2 * folded[0, size]
         traces[k, 1] = size**2 * squares.sum()
-    return traces
+        if k % 2 or k + 1 == len(offsets):
+            forward(plans, pair)
+            _empty_into(eigenvalues[k - k % 2], eigenvalues[k - k % 2 + 1], pair.reshape(-1))
+    return eigenvalues[:-1], traces
 
 
 @kernel
-def _unpaired(chunk: Floats, count: int) -> Floats:
-    """A row for each offset, from the real and the imaginary parts in turn."""
-    pairs = chunk.reshape(len(chunk), -1)
-    rows = np.empty((count + 1, pairs.shape[1] // 2), np.float32)
-    for k in range((count + 1) // 2):
-        for i in range(rows.shape[1]):
-            rows[2 * k, i], rows[2 * k + 1, i] = abs(pairs[k, 2 * i]), abs(pairs[k, 2 * i + 1])
-    return rows[:count]
+def _empty_into(real: Floats, imaginary: Floats, pair: Floats) -> None:
+    for i in range(len(real)):
+        real[i], imaginary[i] = abs(pair[2 * i]), abs(pair[2 * i + 1])
+    pair[:] = 0
 
 
 @kernel

@@ -6,8 +6,8 @@ from ctflow import Grid, Image, Patches, PatchSpectra, Range, Spectra, node
 
 from ..kernels.arrays import Floats, Integers
 from ..kernels.compiled import kernel
-from ..kernels.fourier import PatchTransform
-from ..kernels.lanes import cut, lanes_of
+from ..kernels.fourier import Plans, forward, new_pair, plans_for
+from ..kernels.lanes import cut
 from ..kernels.paired_spectra import put_powers
 from ..kernels.windows import Size, Stride, sine_taps, sine_window
 
@@ -35,26 +35,29 @@ def detail(
         stride: Pixels between patches. If null, it follows from the overlap.
         overlap: How many patches cover a pixel along each axis.
     """
-    region = patches.region.grown(size // 2)
+    corners = patches.corners_in(patches.region.grown(size // 2))
     planes = _layers(image, cartoon, size // 2, np.float32(1 / patches.frame.grey_level))
-    lanes, window = lanes_of(patches.corners_in(region), 2), sine_window(size)
-    power, cartoon_power = np.empty((2, len(patches), size, size // 2 + 1), np.float32)
-    longest = PatchTransform.of(size)
-    for part in longest.parts(len(patches)):
-        transform = longest.for_count(len(power[part]))
-        for first in range(0, len(planes), 2):
-            cut(
-                planes[first : first + 2],
-                lanes[2 * part.start : 2 * part.stop],
-                window,
-                transform.chunk,
-            )
-            transform.forward()
-            last = first + 2 == len(planes)
-            imaginary_power = cartoon_power if last else power
-            put_powers(transform.chunk, power[part], imaginary_power[part], (first > 0, not last))
+    power, cartoon_power = _powers(planes, corners, sine_window(size), plans_for(size))
     energy = _window_energy(patches.corners, patches.frame.region.shape, sine_taps(size))
     return Spectra(patches, power, cartoon_power, energy)
+
+
+@kernel
+def _powers(
+    planes: Floats, corners: Integers, window: Floats, plans: Plans
+) -> tuple[Floats, Floats]:
+    """The summed power of all planes but the last, and that one's."""
+    size, pair = len(window), new_pair(len(window))
+    power = np.empty((len(corners), size, size // 2 + 1), np.float32)
+    last_power = np.empty_like(power)
+    for n in range(len(corners)):
+        top, left = corners[n, 0], corners[n, 1]
+        for first in range(0, len(planes), 2):
+            cut(planes, (first, top, left), (first + 1, top, left), window, pair)
+            forward(plans, pair)
+            last = first + 2 == len(planes)
+            put_powers(pair, power[n], (last_power if last else power)[n], (first > 0, not last))
+    return power, last_power
 
 
 @kernel

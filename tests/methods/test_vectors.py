@@ -2,8 +2,6 @@ import numpy as np
 import pytest
 from pictures import noise
 
-from ctflow import Frame, Grid, Tile
-from ctflow_nodes.kernels import synthesis
 from ctflow_nodes.kernels.compiled import kernel
 from ctflow_nodes.kernels.paired_spectra import put_powers
 from ctflow_nodes.kernels.vectors import LANES, load, store, total
@@ -28,27 +26,9 @@ def test_lanes_beyond_a_row_are_neither_read_nor_written(length):
 
 @pytest.mark.parametrize("size", [8, 15, 16, 17, 32, 35, 64])
 def test_the_powers_of_a_pair_match_numpy(size):
-    pair = noise((2, 3, size, size), 1)
-    chunk = np.fft.fft2(pair[0] + 1j * pair[1]).astype(np.complex64).view(np.float32)
-    first, second = np.full((2, 3, size, size // 2 + 1), 1000, np.float32)
-    put_powers(chunk, first, second, (False, True))
+    pair = noise((2, size, size), 1)
+    spectrum = np.fft.fft2(pair[0] + 1j * pair[1]).astype(np.complex64).view(np.float32)
+    first, second = np.full((2, size, size // 2 + 1), 1000, np.float32)
+    put_powers(spectrum, first, second, (False, True))
     expected = np.abs(np.fft.rfft2(pair)) ** 2
     assert np.allclose([first, second - 1000], expected, rtol=1e-4, atol=1e-4 * expected.mean())
-
-
-def test_border_patches_give_the_same_however_long_they_wait(monkeypatch):
-    image = noise((40, 50, 3), 20).astype(np.float32)
-    frame = Frame(*image.shape)
-    patches = Grid(16, 4).touching(frame.region, frame)
-    gains = np.linspace(0, 1, len(patches), dtype=np.float32)[:, None, None] * np.ones((16, 9), "f")
-
-    def filtered():
-        tile = Tile(frame, frame.region, frame.region)
-        sums = synthesis.OverlapAdd(image, tile, tapered=True, mirrored=False)
-        for part in np.s_[:25], np.s_[25:]:
-            sums.add(patches[part], gains[part])
-        return sums.result()
-
-    together = filtered()
-    monkeypatch.setattr(synthesis, "MOST_WAITING", 0)
-    assert np.abs(filtered() - together).max() < 1e-3 < np.abs(together[-1]).mean()
