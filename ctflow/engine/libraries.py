@@ -43,7 +43,8 @@ def _controller(modules_loaded: int) -> ThreadpoolController:
 
 def serial_openmp() -> None:
     """OpenMP keeps its number of threads for each thread apart."""
-    _controller(len(sys.modules)).limit(limits=1, user_api="openmp")
+    for library in _controller(len(sys.modules)).select(user_api="openmp").lib_controllers:
+        library.set_num_threads(1)
 
 
 serial_libraries = _SerialLibraries()

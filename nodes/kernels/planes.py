@@ -23,6 +23,16 @@ def planes_of(image: Image) -> Floats:
     return planes
 
 
+def bordered_planes(image: Image, border: int, *, mirrored: bool) -> Floats:
+    """With the picture's mirror image or with zeros around them."""
+    rows, columns, channels = image.shape
+    planes = np.empty((channels, rows + 2 * border, columns + 2 * border), np.float32)
+    kind = cv2.BORDER_REFLECT if mirrored else cv2.BORDER_CONSTANT
+    for own, plane in zip(planes_of(image) if channels > 1 else [image], planes, strict=True):
+        cv2.copyMakeBorder(own, border, border, border, border, kind, plane)
+    return planes
+
+
 def picture_of(planes: Floats) -> Image:
     if 1 < len(planes) <= MOST_FOR_OPENCV:
         return np.asarray(cv2.merge(list(planes)), np.float32)

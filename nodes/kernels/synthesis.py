@@ -1,5 +1,7 @@
 """Filters each patch by a gain of its own, and adds the patches up again."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ctflow import Grid, Image, Patches, Signed, Tile
@@ -8,7 +10,7 @@ from .arrays import Flags, Floats
 from .compiled import kernel
 from .few_bins import add_bins, are_few, waves
 from .many_bins import add_filtered
-from .planes import merge_row
+from .planes import bordered_planes, merge_row
 from .windows import sine_taps, window_taps
 
 LEAST_COVERAGE = 0.25  # dividing by less would blow up what the far border's last patch got wrong
@@ -40,7 +42,7 @@ class OverlapAdd:
             self._start(patches.grid)
         corners = patches.corners_in(self._tile.region.grown(self._grid.size // 2))
         if self._mirrored and are_few(gains, len(active)):
-            before, after = map(waves, self._windows())
+            before, after = map(waves, _windows(self._grid.size, self._tapered))
             add_bins(self._planes, corners, gains, before, after, self._sums)
         else:
             add_filtered(
@@ -58,38 +60,40 @@ class OverlapAdd:
         if not self._started:
             return np.zeros_like(self._image)
         region, frame, size = self._tile.region, self._tile.frame, self._grid.size
-        down = self._coverage(frame.rows, region.top, region.bottom)
-        across = self._coverage(frame.columns, region.left, region.right)
+        down = _gains(self._grid, self._tapered, frame.rows, region.top, region.bottom)
+        across = _gains(self._grid, self._tapered, frame.columns, region.left, region.right)
         result = np.empty_like(self._image)
-        scales = [np.asarray(np.reciprocal(sums) / size, np.float32) for sums in (down, across)]
-        _interleave(self._sums, size // 2, scales[0], scales[1], result)
+        _interleave(self._sums, size // 2, down, across, result)
         return result
 
     def _start(self, grid: Grid) -> None:
         self._started, self._grid, border = True, grid, grid.size // 2
-        widths = (0, 0), (border, border), (border, border)
-        planes = np.moveaxis(self._image, 2, 0)
-        self._planes = np.ascontiguousarray(
-            np.pad(planes, widths, "symmetric") if self._mirrored else np.pad(planes, widths)
-        )
-        self._sums = np.zeros_like(self._planes)
-        self._squares = np.stack([np.outer(taps, taps) for taps in self._windows()])
+        self._planes = bordered_planes(self._image, border, mirrored=self._mirrored)
+        self._sums = np.zeros(self._planes.shape, np.float32)
+        self._squares = _squares(grid.size, self._tapered)
 
-    def _windows(self) -> tuple[Floats, Floats]:
-        """Along one axis: before the filter, and after it."""
-        size = self._grid.size
-        if self._tapered:
-            return sine_taps(size), sine_taps(size)
-        return window_taps(size), np.ones(size, np.float32)
 
-    def _coverage(self, length: int, start: int, stop: int) -> Floats:
-        """The summed windows along one axis of the frame."""
-        size, starts = self._grid.size, self._grid.starts(length)
-        starts = starts[(starts > start - size) & (starts < stop)]
-        pixels = (starts[:, None] + np.arange(size) - start + size).ravel()
-        sums = np.bincount(pixels, np.tile(np.multiply(*self._windows()), len(starts)))
-        least = LEAST_COVERAGE if self._tapered else 0
-        return np.maximum(sums[size : size + stop - start], least).astype(np.float32)
+def _windows(size: int, tapered: bool) -> tuple[Floats, Floats]:
+    """Along one axis: before the filter, and after it."""
+    if tapered:
+        return sine_taps(size), sine_taps(size)
+    return window_taps(size), np.ones(size, np.float32)
+
+
+@lru_cache(8)
+def _squares(size: int, tapered: bool) -> Floats:
+    return np.stack([np.outer(taps, taps) for taps in _windows(size, tapered)])
+
+
+@lru_cache(64)  # the tiles of a row or a column ask alike, and so does the next frame
+def _gains(grid: Grid, tapered: bool, length: int, start: int, stop: int) -> Floats:
+    """What undoes the summed windows and the transforms' gain, along one axis of the frame."""
+    size, starts = grid.size, grid.starts(length)
+    starts = starts[(starts > start - size) & (starts < stop)]
+    pixels = (starts[:, None] + np.arange(size) - start + size).ravel()
+    sums = np.bincount(pixels, np.tile(np.multiply(*_windows(size, tapered)), len(starts)))
+    coverage = np.maximum(sums[size : size + stop - start], LEAST_COVERAGE if tapered else 0)
+    return np.asarray(1 / (size * coverage), np.float32)
 
 
 @kernel
