@@ -38,6 +38,7 @@ def cover(weights: Floats, origin: Point) -> Floats:
     return envelope(weights, origin, (0.0, 0.0)).real.copy()
 
 
+@lru_cache(8)  # each channel and each node asks again
 def even_cover(origin: Point, shape: tuple[int, ...]) -> Floats:
     """The `cover` of weights that are all 1."""
     return np.outer(*map(_cover_of_line, origin, shape))

@@ -19,7 +19,7 @@ ROUNDS = 2  # of judging which places are quiet
 GUESS_SCALE = 1.0  # cells
 POWER_SCALE = 0.4  # cells over which the picture's own power is read
 QUIETEST = 0.3  # of the typical power; a quieter cell is trusted no further
-LEAST_COVER = 1e-3
+LEAST_COVER = np.float32(1e-3)
 WINDOW_IN_REACHES = 0.7  # the deviation of the one Gaussian that the pooling amounts to
 
 
@@ -27,14 +27,17 @@ def reach(wave: Wave) -> float:
     return min(max(LEAST_REACH, REACH_IN_PERIODS * wave.period), MOST_REACH)
 
 
-def pooled(cells: Complexes, covered: Floats, waves: Sequence[Wave], *, ends: bool) -> Complexes:
-    """Smooth the phasors of waves of one reach, trusting each as far as the picture is quiet.
+def pooled(
+    cells: Complexes, covered: Floats, waves: Sequence[Wave], drifting: Drifting
+) -> Complexes:
+    """From the envelopes of waves of one reach to their phasors, read where the picture is quiet.
 
-    If a wave `ends` somewhere, a first guess at it keeps the bare side from seeming the quieter.
+    If the waves end somewhere, a first guess at each keeps the bare side from seeming the quieter.
     """
-    noises = np.array([wave.noise for wave in waves], np.float32)
-    guess, power, own = map(taps_for, (GUESS_SCALE, POWER_SCALE, reach(waves[0]) / CELL))
-    return _pooled(cells, covered, noises, guess, power, own, ends)
+    noises, pixels = np.array([wave.noise for wave in waves], np.float32), reach(waves[0])
+    shares = np.reciprocal(overlaps(waves, drifting.waves, WINDOW_IN_REACHES * pixels))
+    guess, power, own = map(taps_for, (GUESS_SCALE, POWER_SCALE, pixels / CELL))
+    return _pooled(cells, covered, noises, shares, guess, power, own, drifting.floor > 0)
 
 
 @kernel
@@ -42,16 +45,19 @@ def _pooled(
     cells: Complexes,
     covered: Floats,
     noises: Floats,
+    shares: Floats,
     guess_taps: Floats,
     power_taps: Floats,
     taps: Floats,
     ends: bool,
 ) -> Complexes:
     phasors, powers = np.zeros_like(cells), np.empty((1, *covered.shape), np.float32)
-    rows, columns = covered.shape
+    (rows, columns), own = covered.shape, np.empty_like(cells[0])
     for n, noise in enumerate(noises):
-        own, found = cells[n], phasors[n]
-        guess = found.copy()
+        found, guess = phasors[n], phasors[n].copy()
+        for y in range(rows):
+            for x in range(columns):
+                own[y, x] = cells[n, y, x] * (np.float32(2) / max(covered[y, x], LEAST_COVER))
         if ends:
             _add_mean(guess, own, covered, guess_taps)
         for _ in range(ROUNDS):
@@ -66,6 +72,7 @@ def _pooled(
                     weights[y, x] = covered[y, x] ** 2 / doubt
             _add_mean(found, own, weights, taps)
             guess = found
+        found *= shares[n]
     return phasors
 
 
@@ -94,15 +101,12 @@ def drifting_layer(plane: Plane, drifting: Drifting, rows: slice) -> Floats:
     else:
         covered = cover(gain**2, plane.origin)
         detail *= gain
-    to_phasor = 2 / np.maximum(covered, LEAST_COVER)
     found: list[tuple[list[Frequency], Complexes]] = []
-    for pixels, group in groupby(sorted(drifting.waves, key=reach), reach):
+    for _, group in groupby(sorted(drifting.waves, key=reach), reach):
         waves = list(group)
         frequencies = [wave.frequency for wave in waves]
         cells = envelopes(detail, plane.origin, frequencies)
-        phasors = pooled(cells * to_phasor, covered, waves, ends=drifting.floor > 0)
-        phasors *= 1 / overlaps(waves, drifting.waves, WINDOW_IN_REACHES * pixels)[:, None, None]
-        found.append((frequencies, phasors))
+        found.append((frequencies, pooled(cells, covered, waves, drifting)))
     layer = detail  # which is still in the processor's cache
     layer[:] = 0
     for frequencies, phasors in found:

@@ -49,6 +49,10 @@ class Plane:
         known = None if whole else np.array([patch.weights for patch in patches])
         return cls(np.array([patch.pixels for patch in patches]), (0, 0), known)
 
+    def __getitem__(self, index: Any) -> "Plane":
+        known = None if self.known is None else self.known[index]
+        return Plane(self.pixels[index], self.origin, known)
+
     @property
     def shape(self) -> tuple[int, ...]:
         return self.pixels.shape

@@ -5,7 +5,7 @@ import pytest
 from pictures import noise
 from scipy.ndimage import gaussian_filter, map_coordinates, sobel
 
-from ctflow_nodes.kernels.planes import picture_of, planes_of
+from ctflow_nodes.kernels.planes import bordered_planes, picture_of, planes_of
 from ctflow_nodes.pattern import follow_drift as drift
 from ctflow_nodes.pattern.along_edges import along_edges
 from ctflow_nodes.pattern.dots import PHASES, TONES, render
@@ -19,7 +19,7 @@ from ctflow_nodes.pattern.envelope import (
     even_cover,
 )
 from ctflow_nodes.pattern.gaussian import spread
-from ctflow_nodes.pattern.model import Screen, Wave
+from ctflow_nodes.pattern.model import Drifting, Screen, Wave, overlaps
 from ctflow_nodes.pattern.plane import Plane
 from ctflow_nodes.pattern.search.sample import levelled
 
@@ -77,8 +77,10 @@ def test_phasors_are_pooled_by_weighted_means(ends):
     def mean(values, weights, scale):
         return spread(weights * values, scale) / spread(weights, scale)
 
-    pooled = drift.pooled(cells, covered, waves, ends=ends)
-    for wave, own, found in zip(waves, cells, pooled, strict=True):
+    pooled = drift.pooled(cells, covered, waves, Drifting(tuple(waves), floor=float(ends)))
+    counts = overlaps(waves, waves, drift.WINDOW_IN_REACHES * drift.reach(waves[0]))
+    owns = 2 * cells / np.maximum(covered, drift.LEAST_COVER)
+    for wave, own, found in zip(waves, owns, pooled * counts[:, None, None], strict=True):
         phasors = np.zeros_like(own)
         guess = mean(own, covered, drift.GUESS_SCALE) if ends else phasors
         for _ in range(drift.ROUNDS):
@@ -103,6 +105,14 @@ def test_planes_make_their_picture_again(shape, channels):
     assert np.array_equal(planes, np.moveaxis(picture, 2, 0))
     assert not np.shares_memory(planes, picture)
     assert np.array_equal(picture_of(planes), picture)
+
+
+@pytest.mark.parametrize("shape", [(1, 1, 1), (3, 2, 3), (9, 14, 1), (5, 8, 6)])
+@pytest.mark.parametrize("mode", ["symmetric", "constant"])
+def test_bordered_planes_are_numpys(shape, mode):
+    picture = np.float32(noise(shape, 10))
+    padded = np.pad(np.moveaxis(picture, 2, 0), [(0, 0), (7, 7), (7, 7)], mode)
+    assert np.array_equal(bordered_planes(picture, 7, mirrored=mode == "symmetric"), padded)
 
 
 def test_the_planes_of_another_type_are_filled_too():

@@ -10,11 +10,11 @@ from scipy.ndimage import uniform_filter
 
 import ctflow
 from ctflow import Frame
-from ctflow_nodes.kernels.ranks import quantile
+from ctflow_nodes.kernels.ranks import median_size, quantile
 from ctflow_nodes.pattern import find
 from ctflow_nodes.pattern.model import Channel, Wave
 from ctflow_nodes.pattern.plane import Plane
-from ctflow_nodes.pattern.search import detail, long_waves, spectrum
+from ctflow_nodes.pattern.search import detail, long_waves, slow_bins, spectrum
 from ctflow_nodes.pattern.search.blocks import ROUNDS, Blocks
 from ctflow_nodes.pattern.search.reading import patch_regions
 from ctflow_nodes.pattern.search.sample import Sample
@@ -27,6 +27,11 @@ def complex_noise(shape):
 @given(st.lists(st.floats(-1e3, 1e3), min_size=1, max_size=9), st.floats(0, 1))
 def test_a_quantile_is_numpys(values, share):
     assert quantile(np.array(values), share) == pytest.approx(np.quantile(values, share), abs=1e-9)
+
+
+@given(st.lists(st.floats(0, 1e3, width=32), min_size=1, max_size=40))
+def test_a_median_size_is_numpys(values):
+    assert median_size(abs(np.float32(values))) == pytest.approx(np.median(values))
 
 
 @pytest.mark.parametrize("side", [3, 5])
@@ -45,7 +50,9 @@ def test_a_block_is_not_judged_by_the_patch_that_happens_to_follow():
     quiet, loud = (Plane(np.float32(noise((64, 64), size)), (0, 0)) for size in (1, 50))
     wave = Wave((0.1, 0.2), 5, 9)
     first, second = (
-        detail.Detail(Sample(patches, False), [wave]).blocks(wave)
+        detail.Detail(Sample(Plane.stack(patches), np.zeros((3, 2), int), False), [wave]).blocks(
+            wave
+        )
         for patches in ([quiet, loud, quiet], [quiet, quiet, loud])
     )
     np.testing.assert_allclose(first.weights[:4], second.weights[:4], rtol=1e-5)
@@ -72,6 +79,29 @@ def test_the_normal_equations_of_a_long_wave():
     slow = np.einsum("iayx,jayx,yx->ij", terms[:4], terms, weights)
     found = long_waves._normal_equations(unit, phasor, weights, rest)
     np.testing.assert_allclose(found, slow, rtol=1e-3)
+
+
+def test_one_transform_gives_the_matched_power_of_both_slopes():
+    slopes, bins = np.float32(noise((2, 30, 41), 5)), slow_bins.slow_bins(30, 41)
+    spectra = np.fft.fft2(slopes, bins.shape).reshape(2, -1)[:, bins.places]
+    matched = (np.exp(-2j * np.pi * bins.frequencies) - 1) / np.hypot(*bins.frequencies)
+    slow = abs((spectra * matched).sum(axis=0)) ** 2
+    np.testing.assert_allclose(slow_bins.powers_in(slopes, bins), slow, rtol=1e-3, atol=1)
+
+
+@pytest.mark.parametrize("size", [32, 48, 128, 256])
+def test_each_block_has_a_plane_waves_phasor_at_its_own_place(size):
+    corners, frequency = np.array([[7, 300], [410, 22]]), np.array([0.21, -0.13])
+    places = np.moveaxis(np.indices((size, size)), 0, -1) + corners[:, None, None]
+    pixels = np.float32(8 * np.cos(2 * np.pi * places @ frequency + 1))
+    shift = np.array([0.001, -0.0015])
+    wave = Wave(tuple(frequency - shift), 8, 9)
+    found = detail.Detail(Sample(Plane(pixels, (0, 0)), corners, False), [wave]).blocks(wave)
+    np.testing.assert_allclose(
+        found.phasors / abs(found.phasors),
+        np.exp(2j * np.pi * found.places @ shift + 1j),
+        atol=0.01,
+    )
 
 
 def test_the_level_of_some_bins_is_that_of_the_whole_plane():

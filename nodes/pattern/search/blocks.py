@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels.arrays import Complexes, Doubles, Flags
+from ...kernels.arrays import Doubles, Flags, Floats
 from ...kernels.compiled import inlined, kernel
+from ...kernels.vectors import LANES, filled, load, total
 from ..plane import TINY
 
 TOLERANCE = 0.02  # of a steady wave's amplitude; it may vary this much
@@ -45,12 +46,7 @@ class Blocks:
 
     def search(self) -> PlaneWave:
         """The best plane wave whose frequency is within half a bin of the blocks'."""
-        start = -0.5 / self.patch_size
-        down, row_step = _trials(self.places, 0, self.patch_size)
-        across, column_step = _trials(self.places, 1, self.patch_size)
-        scores = np.abs(down * (np.sqrt(self.weights) * self.phasors).astype(down.dtype) @ across.T)
-        row, column = divmod(int(scores.argmax()), len(across))
-        shift = np.array([start + row * row_step, start + column * column_step])
+        shift = _best_shift(self.phasors, self.weights, self.places, self.patch_size)
         return self.refine(shift, self.weights > 0)
 
     def refine(self, shift: Doubles, chosen: Flags) -> PlaneWave:
@@ -59,30 +55,58 @@ class Blocks:
 
 
 @kernel
-def _trials(places: Doubles, axis: int, patch_size: int) -> tuple[Complexes, float]:
-    """(shifts, blocks): what undoes each shift along an axis. Then the step between the shifts."""
-    along, low, high = places[:, axis], math.inf, -math.inf
+def _best_shift(
+    phasors: NDArray[np.complex128], weights: Doubles, places: Doubles, patch_size: int
+) -> Doubles:
+    """The one on a grid under which the blocks add up to the most."""
+    votes, ones = np.sqrt(weights) * phasors, np.ones_like(phasors)
+    down, row_step = _trials(votes, places[:, 0], patch_size)
+    across, column_step = _trials(ones, places[:, 1], patch_size)
+    best, most = np.zeros(2), -1.0
+    for row, column in np.ndindex(len(down), len(across)):
+        real = imag = filled(0)
+        for n in range(0, len(places), LANES):
+            a, b = load(down, (row, 0, n)), load(down, (row, 1, n))
+            c, d = load(across, (column, 0, n)), load(across, (column, 1, n))
+            real, imag = real + (a * c - b * d), imag + (a * d + b * c)
+        score = np.square(total(real)) + np.square(total(imag))
+        if score > most:
+            best[0], best[1], most = row * row_step, column * column_step, score
+    best -= 0.5 / patch_size
+    return best
+
+
+@kernel
+def _trials(
+    values: NDArray[np.complex128], along: Doubles, patch_size: int
+) -> tuple[Floats, float]:
+    """The values with each shift along an axis undone, and the step between the shifts.
+
+    They are (shifts, real and imaginary part, blocks), padded with zeros to whole vectors.
+    """
+    low, high = math.inf, -math.inf
     for place in along:
         low, high = min(low, place), max(high, place)
     step = SEARCH_STEP / (high - low + patch_size)
-    turns = np.empty((math.ceil(1 / patch_size / step), len(along)), np.complex64)
+    count, length = math.ceil(1 / patch_size / step), len(along) + -len(along) % LANES
+    turned = np.zeros((count, 2, length), np.float32)
     for n, place in enumerate(along):
-        turn = cmath.exp(1j * math.pi * place / patch_size)
+        value = values[n] * cmath.exp(1j * math.pi * place / patch_size)
         onward = cmath.exp(-2j * math.pi * place * step)
-        for trial in range(len(turns)):
-            turns[trial, n], turn = turn, turn * onward
-    return turns, step
+        for trial in range(count):
+            turned[trial, 0, n], turned[trial, 1, n], value = value.real, value.imag, value * onward
+    return turned, step
 
 
 @kernel
 def _refined(
     phasors: NDArray[np.complex128], weights: Doubles, places: Doubles, shift: Doubles
 ) -> tuple[Doubles, complex]:
-    total = middle_y = middle_x = yy = xy = xx = 0.0
+    mass = middle_y = middle_x = yy = xy = xx = 0.0
     for n, weight in enumerate(weights):
-        total += weight
+        mass += weight
         middle_y, middle_x = middle_y + weight * places[n, 0], middle_x + weight * places[n, 1]
-    middle_y, middle_x = middle_y / total, middle_x / total
+    middle_y, middle_x = middle_y / mass, middle_x / mass
     ys, xs = np.empty_like(weights), np.empty_like(weights)
     for n, weight in enumerate(weights):
         y = ys[n] = 2 * math.pi * (places[n, 0] - middle_y)
@@ -94,7 +118,7 @@ def _refined(
         mean = 0j
         for n, weight in enumerate(weights):
             aligned[n] = phasors[n] * cmath.exp(-1j * (ys[n] * shift[0] + xs[n] * shift[1]))
-            mean += weight / total * aligned[n]
+            mean += weight / mass * aligned[n]
         for n, weight in enumerate(weights):
             lead = weight * cmath.phase(aligned[n] * mean.conjugate())
             shift[0] += lead * (yy * ys[n] + xy * xs[n])

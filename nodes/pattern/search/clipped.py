@@ -24,13 +24,13 @@ MOST_PATCHES = 6
 
 
 def fit_clipped(sample: Sample, peaks: Sequence[Wave]) -> Steady | None:
-    pixels = Plane.stack(sample.few).pixels
+    pixels = sample.few.stack.pixels
     in_range = pixels.min() >= 0 and pixels.max() < 256
     if not (in_range and LEAST_CLIPPED < is_clipped(pixels).mean() < MOST_CLIPPED):
         return None
     if not (waves := _in_phase(sample, peaks[:MOST_WAVES])):
         return None
-    layers = np.array([plane_waves(waves, patch) for patch in sample.few])
+    layers = np.array([plane_waves(waves, patch) for patch in sample.few.patches])
     outwards = np.where(pixels > WHITE, layers > 0, layers < 0)
     if outwards[is_clipped(pixels)].mean() < LEAST_DUE_TO_WAVES:
         return None
@@ -59,7 +59,7 @@ def _refitted(sample: Sample, waves: Sequence[Wave]) -> list[Wave]:
     """Least squares on the fine detail of the pixels that are not clipped."""
     units = [replace(wave, phasor=phasor) for wave in waves for phasor in (1, 1j)]
     scale, products = detail_scale(waves), np.zeros((len(units) + 1,) * 2)
-    for patch in sample.patches[:: 1 + len(sample.patches) // MOST_PATCHES]:
+    for patch in sample.patches[:: 1 + len(sample) // MOST_PATCHES]:
         trusted = patch.weights * ~is_clipped(patch.pixels)
         terms = [*(plane_waves([unit], patch) for unit in units), patch.pixels]
         rows = np.array(

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels.arrays import Complexes, Doubles, Floats
+from ...kernels.arrays import Complexes, Doubles, Floats, Integers
 from ...kernels.compiled import inlined, kernel
-from ...kernels.ranks import quantile
+from ...kernels.ranks import median_size
 from ..envelope import CELL, cover, envelope
 from ..model import Wave, overlaps
 from ..plane import TINY, detail_gain, unit_wave
@@ -33,28 +33,20 @@ class Detail:
         self.size, self._corners, self._scale = sample.size, sample.corners, scale
         stack = levelled(sample.stack)
         self._pixels, self._known = np.ascontiguousarray(stack.detail(scale)), stack.known
-        self._side = USUAL_SIDE if self.size >= USUAL_SIZE else SMALL_SIDE
-        self._count = (self.size // CELL - 1) // self._side  # blocks along a patch
-        cells = 1 + np.arange(self._count * self._side)
-        self._inner = np.s_[:, 1 : len(cells) + 1, 1 : len(cells) + 1]
-        if stack.known is None:
-            covered = np.ones((len(self._pixels), len(cells), len(cells)), np.float32)
-        else:
-            covered = cover(stack.known, (0, 0))[self._inner]
-        covered = self._in_blocks(covered)
-        whole = covered > LEAST_KNOWN
-        self._whole, self._pairs = whole.astype(np.float32), whole[2:] & whole[:-2]
-        self._to_mean = 1 / np.maximum(covered, LEAST_KNOWN)
-        centres = CELL * cells.reshape(-1, self._side).mean(axis=1)
-        offsets = np.stack(np.meshgrid(centres, centres, indexing="ij"), axis=2).reshape(-1, 2)
+        side = USUAL_SIDE if self.size >= USUAL_SIZE else SMALL_SIDE
+        self._order, offsets = _layout(len(sample), self.size, side)
         self._places = (self._corners[:, None] + offsets).reshape(-1, 2)
+        if stack.known is None:
+            self._covered = np.ones(self._order.shape, np.float32)
+        else:
+            self._covered = cover(stack.known, (0, 0)).take(self._order)
 
     def blocks(self, wave: Wave) -> Blocks:
         """Each block's phasor is a mean of its cells, weighted to where the picture is quiet."""
-        cells = self._in_blocks(self._cells(wave)) * self._to_mean
-        jumps = np.abs(cells[2:] - cells[:-2])[self._pairs]
-        noise = LEAST_NOISE**2 + (quantile(jumps, 0.5) ** 2 / 2 if jumps.size else 0)
-        phasors, weights = _quiet_means(cells, self._whole, np.float32(QUIETEST * noise))
+        cells = envelope(self._pixels, (0, 0), wave.frequency).ravel()
+        to_frame = np.exp(-2j * np.pi * self._corners @ wave.frequency)
+        to_frame *= 2 / overlaps([wave], [wave], BLOCK_SCALE)
+        phasors, weights, noise = _read_blocks(cells, self._order, self._covered, to_frame)
         return Blocks(phasors, weights, self._places, noise, self.size)
 
     def settled(self, wave: Wave, fit: PlaneWave) -> Wave:
@@ -79,18 +71,38 @@ class Detail:
         layer = rows @ np.stack([across.real, across.imag], axis=1)
         self._pixels -= layer if self._known is None else layer * self._known
 
-    def _cells(self, wave: Wave) -> Complexes:
-        """The wave's phasor in each, with its phase at the frame's first pixel."""
-        cells = envelope(self._pixels, (0, 0), wave.frequency)[self._inner]
-        to_frame = 2 * np.exp(-2j * np.pi * self._corners @ wave.frequency)
-        to_frame /= overlaps([wave], [wave], BLOCK_SCALE)
-        return cells * to_frame.astype(np.complex64)[:, None, None]
 
-    def _in_blocks(self, cells: NDArray[np.generic]) -> NDArray[Any]:
-        """(side, side, blocks), so that a loop over the blocks vectorises."""
-        split = cells.reshape(-1, self._count, self._side, self._count, self._side)
-        ordered = np.ascontiguousarray(split.transpose(2, 4, 0, 1, 3))
-        return ordered.reshape(self._side, self._side, -1)
+@lru_cache(4)
+def _layout(patches: int, size: int, side: int) -> tuple[Integers, Doubles]:
+    """The blocks' cells among those of an envelope, and the blocks' centres in a patch.
+
+    The cells are (side, side, blocks), so that a loop over the blocks vectorises.
+    """
+    along, count = (size - 1) // CELL + 2, (size // CELL - 1) // side
+    inner = slice(1, 1 + count * side)
+    cells = np.arange(patches * along**2).reshape(patches, along, along)[:, inner, inner]
+    order = cells.reshape(-1, count, side, count, side).transpose(2, 4, 0, 1, 3)
+    centres = CELL * (side * np.indices((count, count)).reshape(2, -1).T + (side + 1) / 2)
+    return np.ascontiguousarray(order).reshape(side, side, -1), np.ascontiguousarray(centres)
+
+
+@kernel
+def _read_blocks(
+    found: Complexes, order: Integers, covered: Floats, to_frame: NDArray[np.complex128]
+) -> tuple[NDArray[np.complex128], Doubles, float]:
+    """Their phasors and weights, and the noise, which shows between cells that share no pixel."""
+    side, _, count = order.shape
+    cells, whole = np.empty(order.shape, np.complex64), np.empty_like(covered)
+    jumps, pairs = np.empty(order.size, np.float32), 0
+    for y, x, n in np.ndindex(side, side, count):
+        gain = to_frame[n * len(to_frame) // count] / max(covered[y, x, n], LEAST_KNOWN)
+        cells[y, x, n] = gain * found[order[y, x, n]]
+        whole[y, x, n] = covered[y, x, n] > LEAST_KNOWN
+        if y >= 2 and whole[y, x, n] and whole[y - 2, x, n]:
+            jumps[pairs], pairs = abs(cells[y, x, n] - cells[y - 2, x, n]), pairs + 1
+    noise = LEAST_NOISE**2 + (median_size(jumps[:pairs]) ** 2 / 2 if pairs else 0)
+    phasors, weights = _quiet_means(cells, whole, np.float32(QUIETEST * noise))
+    return phasors, weights, noise
 
 
 @kernel

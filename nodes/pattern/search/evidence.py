@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..model import Wave
-from .peaks import VISIBLE, find_peaks
+from .peaks import VISIBLE
 from .sample import Sample
 from .screen import is_square
 from .steadiness import Sorter
@@ -23,13 +23,9 @@ def is_prominent(wave: Wave) -> bool:
 
 def candidates(sample: Sample) -> list[Wave]:
     """The peaks that may be a pattern's, strongest first."""
-    if not sample.patches:
-        return []
-    peaks = find_peaks(sample.spectrum)
-    is_print = is_square(peaks) and all(
-        map(is_prominent, peaks[:2])
-    )  # dots have depth, as text has
-    return peaks if is_print else without_text(sample, peaks)
+    peaks = sample.peaks
+    is_print = is_square(peaks) and all(map(is_prominent, peaks[:2]))
+    return peaks if is_print else without_text(sample, peaks)  # dots have depth, as text has
 
 
 def convincing_peaks(sample: Sample, peaks: list[Wave]) -> list[Wave]:
@@ -37,7 +33,7 @@ def convincing_peaks(sample: Sample, peaks: list[Wave]) -> list[Wave]:
     if any(map(is_prominent, peaks)) or _holds_steady(sample, peaks):
         return peaks
     for quarter in sample.quarters():
-        if not any(map(is_prominent, find_peaks(quarter.spectrum))):
+        if not any(map(is_prominent, quarter.peaks)):
             continue
         local = candidates(quarter)
         prominent = list(filter(is_prominent, local))

@@ -15,7 +15,6 @@ from .clipped import fit_clipped
 from .evidence import candidates, convincing_peaks, is_prominent
 from .lines import find_lines
 from .long_waves import find_long_waves
-from .peaks import find_peaks
 from .profile import with_profile
 from .response import fit_response
 from .sample import Sample
@@ -61,7 +60,7 @@ def _if_patterned(looks: Iterator[Look]) -> Iterator[Look]:
     """All or none: lesser peaks count in every channel, once one channel has shown a pattern."""
     doubtful: list[Look] = []
     for look in looks:
-        if look.sample.patches and (shown := convincing_peaks(look.sample, look.peaks)):
+        if look.sample and (shown := convincing_peaks(look.sample, look.peaks)):
             yield from chain(doubtful, [look._replace(peaks=shown)], looks)
             return
         doubtful.append(look)
@@ -71,18 +70,15 @@ def _if_patterned(looks: Iterator[Look]) -> Iterator[Look]:
 
 def _same(one: Sample, other: Sample) -> bool:
     """As the channels are when a grey picture is stored as RGB."""
-    return len(one.patches) == len(other.patches) and all(
-        np.array_equal(ours.pixels, theirs.pixels)
-        for ours, theirs in zip(one.patches, other.patches, strict=True)
-    )
+    return all(map(np.array_equal, one.stack.pixels, other.stack.pixels))
 
 
 def _long_waves(sample: Sample) -> tuple[Steady, ...]:
-    waves = without_text(sample, find_long_waves(sample.overview)) if sample.patches else []
+    waves = without_text(sample, find_long_waves(sample.overview)) if sample else []
     short = tuple(wave for wave in waves if wave.period <= LONGEST_DOUBTED)
     if short:
-        doubted = Steady(short, everywhere=False)
-        seen = [presence(patch, plane_waves(short, patch), doubted).mean() for patch in sample.few]
+        doubted, patches = Steady(short, everywhere=False), sample.few.patches
+        seen = [presence(patch, plane_waves(short, patch), doubted).mean() for patch in patches]
         if np.mean(seen) < NEARLY_WHOLE:
             longer = tuple(wave for wave in waves if wave.period > LONGEST_DOUBTED)
             return (Steady(longer), doubted) if longer else (doubted,)
@@ -95,7 +91,7 @@ def _without(sample: Sample, steady: Sequence[Steady]) -> Sample:
 
 def _fit(sample: Sample, peaks: list[Wave], steady: tuple[Steady, ...]) -> Channel:
     """`steady` holds the long waves, which the sample is already rid of."""
-    if not sample.patches:
+    if not sample:
         return Channel()
     if screen := fit_screen(sample, peaks):
         return Channel(screen=screen)
@@ -144,8 +140,8 @@ def _among(wave: Wave, others: Sequence[Wave], size: int) -> bool:
 
 
 def _is_crowded(sample: Sample) -> bool:
-    peaks = find_peaks(sample.spectrum)
-    return sum(wave.clear and wave.amplitude > CROWD_AMPLITUDE for wave in peaks) > MOST_DRIFTING
+    strong = [wave for wave in sample.peaks if wave.clear and wave.amplitude > CROWD_AMPLITUDE]
+    return len(strong) > MOST_DRIFTING
 
 
 def _drifting(sample: Sample, waves: Sequence[Wave], strongest: Wave) -> Drifting | None:

@@ -23,14 +23,14 @@ def find_lines(sample: Sample, strongest: Wave | None = None) -> Lines | None:
 
     The ridge is enough if the strongest wave that was found lies on it.
     """
-    if not sample.patches:
+    if not sample:
         return None
     off_axis, along = np.array([[0], [2], [-2]]), np.arange(sample.size)
     for upright, bins in (True, (off_axis, along)), (False, (along, off_axis)):
         ridge, *beside = sample.spectrum.level_at(bins, RIDGE_NOISE)
         if quantile(ridge - np.maximum(*beside), 0.5) < RIDGE_HEIGHT:
             continue
-        rows = np.array([patch.pixels.T if upright else patch.pixels for patch in sample.few])
+        rows = sample.few.stack.pixels.mT if upright else sample.few.stack.pixels
         near, far = _deviation_of_rows(rows, 1), _deviation_of_rows(rows, FAR)
         if strongest and abs(strongest.frequency[not upright]) * sample.size < ON_AXIS:
             deviation = max(near, far, OF_BANDING * strongest.amplitude)

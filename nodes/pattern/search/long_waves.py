@@ -18,7 +18,7 @@ from ..model import Wave
 from ..plane import TINY, unit_wave
 from .overview import Overview
 from .peaks import VISIBLE
-from .slow_bins import difference, slow_bins, spectrum_in
+from .slow_bins import powers_in, slow_bins
 
 LEAST_PERIOD = 5.5  # samples; the patches measure shorter waves better
 MOST_WAVES = 5
@@ -66,12 +66,13 @@ class Slopes:
         """The peak that stands highest over the other frequencies as fast, if any is high."""
         weights, rest = self._plain
         bins = slow_bins(*weights.shape)
-        down, across = (spectrum_in(weights * slopes, bins) for slopes in rest)
-        level = np.log(np.abs(down * bins.matched[0] + across * bins.matched[1]) ** 2 + TINY)
-        height = level - (np.bincount(bins.rings, level) / bins.ring_sizes).take(bins.rings)
-        if not (high := height > math.log(LEAST_HEIGHT)).any():
+        level, starts = np.log(powers_in(weights * rest, bins) + TINY), bins.rings[:-1]
+        tops = np.maximum.reduceat(level, starts)
+        heights = tops - np.add.reduceat(level, starts) / np.diff(bins.rings)
+        if not (high := heights > math.log(LEAST_HEIGHT)).any():
             return None
-        best = np.where(high, level + height, -np.inf).argmax()  # a fundamental before a harmonic
+        ring = np.where(high, tops + heights, -np.inf).argmax()  # a fundamental before a harmonic
+        best = starts[ring] + level[starts[ring] : bins.rings[ring + 1]].argmax()
         return Wave(tuple(bins.frequencies[:, best].tolist()), amplitude=0, significance=0)
 
     def fit(self, wave: Wave) -> Wave:
@@ -109,8 +110,9 @@ class Slopes:
     def _unit(self, wave: Wave) -> Complexes:
         """The slopes of the complex wave with a phasor of 1."""
         (down, across), (rows, columns) = wave.frequency, self._known.shape
-        carrier = np.outer(unit_wave(down, 0, rows), unit_wave(across, 0, columns))
-        return difference(np.array(wave.frequency))[:, None, None] * carrier
+        to_next = np.exp(2j * np.pi * np.array(wave.frequency)).astype(np.complex64) - 1
+        first_column = np.outer(to_next, unit_wave(down, 0, rows))
+        return first_column[..., None] * unit_wave(across, 0, columns)
 
     def _without(self, wave: Wave, unit: Complexes) -> tuple[Floats, Floats]:
         if not wave.phasor:

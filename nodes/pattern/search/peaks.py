@@ -1,11 +1,12 @@
 """Picks the isolated peaks of a spectrum. Edges make ridges, which do not count."""
 
 import math
+from functools import cache
 
 import cv2
 import numpy as np
 
-from ...kernels.arrays import Floats, Integers
+from ...kernels.arrays import Flags, Floats, Integers
 from ..model import Frequency, Wave
 from .spectrum import Spectrum, bin_radius
 
@@ -48,12 +49,18 @@ def find_peaks(spectrum: Spectrum) -> list[Wave]:
 
 def _summits(level: Floats) -> tuple[Integers, Integers]:
     """The local maxima, without their mirror images."""
-    size, half = len(level), len(level) // 2
-    highest = cv2.dilate(np.pad(level, 1, "wrap"), np.ones((3, 3), np.uint8))[1:-1, 1:-1]
-    summits = (level == highest) & (bin_radius(size) > LEAST_CYCLES)
-    summits[half + 1 :, ::half] = False
-    rows, columns = np.nonzero(summits[:, : half + 1])
+    size = len(level)
+    wrapped = cv2.copyMakeBorder(level, 1, 1, 1, 1, cv2.BORDER_WRAP)
+    summits = level == cv2.dilate(wrapped, np.ones((3, 3), np.uint8))[1:-1, 1:-1]
+    rows, columns = np.divmod(np.flatnonzero(summits & _searched(size)), size)
     return rows, columns
+
+
+@cache
+def _searched(size: int) -> Flags:
+    searched, half = bin_radius(size) > LEAST_CYCLES, size // 2
+    searched[:, half + 1 :] = searched[half + 1 :, ::half] = False
+    return searched
 
 
 def _highest_ridges(level: Floats, rows: Integers, columns: Integers) -> Floats:
@@ -69,13 +76,13 @@ def _highest_ridges(level: Floats, rows: Integers, columns: Integers) -> Floats:
 
 
 def _between_bins(level: Floats, row: int, column: int) -> Frequency:
-    size, around = len(level), np.arange(-1, 2)
-    down = row + _vertex(level[(row + around) % size, column])
-    across = column + _vertex(level[row, (column + around) % size])
+    size = len(level)
+    down = row + _vertex(level[:, column], row)
+    across = column + _vertex(level[row], column)
     return float((down / size + 0.5) % 1 - 0.5), float(across / size)
 
 
-def _vertex(three: Floats) -> float:
-    """Where the parabola through three values peaks, from the middle one."""
-    before, middle, after = map(float, three)
+def _vertex(ring: Floats, place: int) -> float:
+    """Where the parabola through a value and its neighbours peaks, from that value's place."""
+    before, middle, after = (ring.item((place + step) % len(ring)) for step in (-1, 0, 1))
     return 0.5 * (after - before) / max(2 * middle - before - after, 1e-9)

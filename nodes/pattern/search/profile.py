@@ -35,7 +35,7 @@ def _means_by_phase(sample: Sample, wave: Wave) -> Floats:
     """The mean detail over two periods, read where the picture is quiet; zero where in doubt."""
     halved = replace(wave, frequency=(wave.frequency[0] / 2, wave.frequency[1] / 2))
     sums = np.zeros((4, 2 * CELLS))
-    for patch in sample.few:
+    for patch in sample.few.patches:
         detail = levelled(patch).detail(max(detail_scale([wave]), POWER_SCALE))
         weights = patch.weights / (patch.mean(detail**2, POWER_SCALE) + QUIETEST**2)
         cells = profile_cells(halved, patch, 2 * CELLS).ravel()

@@ -1,16 +1,15 @@
 """Reads each channel's sample. The places of its patches depend only on the frame's size."""
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import or_
 
 import numpy as np
 
 from ctflow import Frame, Image, Region, Scan, Tile
 
-from ...kernels.arrays import Flags
+from ...kernels.arrays import Flags, Floats
 from ...kernels.crops import crops_with_gaps
-from ...kernels.planes import planes_of
 from ..plane import Plane
 from .overview import Shrinker
 from .sample import Sample
@@ -23,7 +22,8 @@ BANDS_AT_ONCE = 48  # about 100 MB of patches and spectra
 LEAST_KNOWN = 0.5  # of a patch; one with more gaps is left out
 
 
-def patch_regions(frame: Frame) -> list[Region]:
+@lru_cache(1)
+def patch_regions(frame: Frame) -> Sequence[Region]:
     """A grid of patches. A sparse one is jittered, so that no frequency aliases on it."""
     shape, has_bands = np.array(frame.region.shape), frame.channels > COLOUR_CHANNELS
     size = min(USUAL_SIZE, int(shape.min()) // 24 * 16)  # two thirds, and whole cells
@@ -47,9 +47,15 @@ def read_samples(image: Scan[Image], valid: Scan[Image] | None) -> Iterator[Samp
     for first in range(0, frame.channels, BANDS_AT_ONCE):
         channels = range(frame.channels)[first : first + BANDS_AT_ONCE]
         shrinker = Shrinker(frame, len(channels))
-        crops = _read(image, valid, channels, regions, shrinker)
-        for n, overview in enumerate(shrinker.overviews()):
-            yield Sample([crop[n] for crop in crops if crop], sparse, overview)
+        pixels, known = _read(image, valid, channels, regions, shrinker)
+        corners = np.array([region[:2] for region in regions], int).reshape(-1, 2)
+        weights = None
+        if not known.all():
+            kept = known.mean(axis=(1, 2)) >= LEAST_KNOWN
+            pixels, corners = pixels.compress(kept, axis=1), corners[kept]
+            weights = None if known[kept].all() else known[kept].astype(np.float32)
+        for own, overview in zip(pixels, shrinker.overviews(), strict=True):
+            yield Sample(Plane(own, (0, 0), weights), corners, sparse, overview)
 
 
 def _read(
@@ -58,34 +64,33 @@ def _read(
     channels: range,
     regions: Sequence[Region],
     shrinker: Shrinker,
-) -> list[list[Plane]]:
-    """Each region's patches. One that starts in a piece of the overview is read with it."""
-    plan: dict[Region, tuple[Region | None, list[Region]]] = {}  # by what is read at once
-    for piece in shrinker.pieces:
-        own = [region for region in regions if _starts_in(region, piece)]
-        plan[reduce(or_, own, shrinker.needs(piece))] = piece, own
-    plan = plan or {region: (None, [region]) for region in regions}
+) -> tuple[Floats, Flags]:
+    """Each channel's patches in grey levels, and their known pixels.
 
-    def cut(pixels: Image, known: Flags, tile: Tile) -> dict[Region, list[Plane]]:
+    A patch that starts in a piece of the overview is read with that.
+    """
+    plan: dict[Region, tuple[Region | None, list[int]]] = {}  # by what is read at once
+    for piece in shrinker.pieces:
+        own = [n for n, region in enumerate(regions) if _starts_in(region, piece)]
+        plan[reduce(or_, (regions[n] for n in own), shrinker.needs(piece))] = piece, own
+    plan = plan or {region: (None, [n]) for n, region in enumerate(regions)}
+    shape = len(regions), *(regions[0].shape if regions else (0, 0))
+    patches, flags = np.empty((len(channels), *shape), np.float32), np.ones(shape, bool)
+
+    def cut(pixels: Image, known: Flags, tile: Tile) -> None:
         pixels, (piece, own) = pixels[..., channels.start : channels.stop], plan[tile.region]
         if piece:
             shrinker.add(piece, pixels, known, tile.region)
-        return {region: _patches(pixels, known, region, tile) for region in own}
+        has_gaps, grey_level = not known.all(), np.float32(tile.frame.grey_level)
+        for n in own:
+            window = regions[n].within(tile.region)
+            np.divide(pixels[window].transpose(2, 0, 1), grey_level, out=patches[:, n])
+            if has_gaps:
+                flags[n] = known[window]
 
-    parts = crops_with_gaps(image, valid, list(plan), cut)
-    patches = {region: planes for part in parts for region, planes in part.items()}
-    return [patches[region] for region in regions]
+    list(crops_with_gaps(image, valid, list(plan), cut))
+    return patches, flags
 
 
 def _starts_in(region: Region, piece: Region) -> bool:
     return piece.top <= region.top < piece.bottom and piece.left <= region.left < piece.right
-
-
-def _patches(image: Image, known: Flags, region: Region, tile: Tile) -> list[Plane]:
-    """Each channel's, or nothing if the region is mostly gaps."""
-    window = region.within(tile.region)
-    if (share := np.count_nonzero(known[window]) / region.area) < LEAST_KNOWN:
-        return []
-    weights = known[window].astype(np.float32) if share < 1 else None
-    patch = Tile(tile.frame, region, region)
-    return [Plane.of(pixels, weights, patch) for pixels in planes_of(image[window])]

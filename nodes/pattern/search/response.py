@@ -8,7 +8,7 @@ from ...kernels.compiled import kernel
 from ..envelope import add_wave, cover, envelope
 from ..gaussian import spread
 from ..model import Response, Wave, detail_scale
-from ..plane import TINY, Plane
+from ..plane import TINY
 from .sample import Sample
 
 LEVELS = 16
@@ -26,7 +26,7 @@ LEAST_RATIOS = 1.25, 1.4, 1.6, 1.8
 def fit_response(sample: Sample, wave: Wave) -> Response | None:
     """The gain by tone, against the wave's strength nearby. None if the tone hardly matters."""
     scale = max(detail_scale([wave]), 1)
-    stack = Plane.stack(sample.few)
+    stack = sample.few.stack
     tones = stack.tone(scale)
     detail = stack.masked(stack.pixels - tones)
     seen = tones if stack.known is None else tones[stack.known > 0]

@@ -1,8 +1,7 @@
 """The patches of one channel that its pattern is found from."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ...kernels.lazy import lazy
 from ..model import Wave
 from ..plane import Plane
 from .overview import Overview
+from .peaks import find_peaks
 from .spectrum import Spectrum, patch_powers
 
 QUARTER_REACH = 0.26  # of the frame, from the centre of a quarter
@@ -22,32 +22,42 @@ FEW = 20  # patches, enough for a fit that needs no precise frequency
 class Sample:
     """Square patches of one channel."""
 
-    patches: Sequence[Plane]
+    stack: Plane
+    corners: Integers
+    """Where each patch lies in the frame."""
     sparse: bool
     """Whether much of the frame lies between them."""
     overview: Overview | None = None
     powers: Floats | None = None
     """The patches' spectra, if they are known already."""
 
+    def __len__(self) -> int:
+        return len(self.corners)
+
     @property
     def size(self) -> int:
-        return self.patches[0].shape[0]
-
-    @property
-    def few(self) -> Sequence[Plane]:
-        return self.patches[:: 1 + len(self.patches) // FEW]
+        return self.stack.shape[-1]
 
     @lazy
-    def corners(self) -> Integers:
-        return np.array([patch.origin for patch in self.patches])
+    def patches(self) -> list[Plane]:
+        return [
+            replace(self.stack[n], origin=(top, left))
+            for n, (top, left) in enumerate(self.corners.tolist())
+        ]
 
     @lazy
-    def stack(self) -> Plane:
-        return Plane.stack(self.patches)
+    def few(self) -> "Sample":
+        chosen = np.arange(0, len(self), 1 + len(self) // FEW)
+        return Sample(self.stack[chosen], self.corners[chosen], self.sparse)
 
     @lazy
     def spectrum(self) -> Spectrum:
         return Spectrum(patch_powers(self.stack) if self.powers is None else self.powers)
+
+    @lazy
+    def peaks(self) -> list[Wave]:
+        """Strongest first."""
+        return find_peaks(self.spectrum) if self else []
 
     @lazy
     def grain(self) -> Floats:
@@ -55,8 +65,8 @@ class Sample:
         return np.abs(np.diff(np.diff(self.stack.pixels, axis=1), axis=2))
 
     def minus(self, layer: Callable[[Plane], Floats]) -> "Sample":
-        patches = [patch.minus(layer(patch)) for patch in self.patches]
-        return replace(self, patches=patches, powers=None)
+        layers = np.array([layer(patch) for patch in self.patches])
+        return replace(self, stack=self.stack.minus(layers), powers=None)
 
     def quarters(self) -> Iterator["Sample"]:
         """The patches of each corner of the frame, and those of its middle."""
@@ -68,11 +78,11 @@ class Sample:
     def has(self, wave: Wave) -> Flags:
         """The strongest patches, which have the wave even if others are bare."""
         amplitudes = self.spectrum.amplitudes(wave.frequency)
-        return amplitudes >= np.quantile(amplitudes, STRONG_QUANTILE, method="lower")
+        return amplitudes >= sorted(amplitudes)[int(STRONG_QUANTILE * (len(self) - 1))]
 
     def part(self, chosen: Flags) -> "Sample":
-        patches = list(compress(self.patches, chosen))
-        return Sample(patches, self.sparse, powers=self.spectrum.powers[chosen])
+        powers = self.spectrum.powers[chosen]
+        return Sample(self.stack[chosen], self.corners[chosen], self.sparse, powers=powers)
 
 
 def levelled(patch: Plane) -> Plane:

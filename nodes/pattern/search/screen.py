@@ -48,7 +48,7 @@ def fit_screen(sample: Sample, peaks: Sequence[Wave]) -> Screen | None:
     if not is_square(waves) or waves[0].period < LEAST_PERIOD:
         return None
     screen = Screen((waves[0], waves[1]), (0, 1), np.zeros((TONES, PHASES, PHASES), np.float32))
-    patches = sample.few
+    patches = sample.few.patches
     tones = [patch.tone(FIRST_TONE * screen.period) for patch in patches]
     dots = [patch.masked(patch.pixels - tone) for patch, tone in zip(patches, tones, strict=True)]
     phases = [read_phases(*pair, screen) for pair in zip(patches, dots, strict=True)]
@@ -59,7 +59,7 @@ def fit_screen(sample: Sample, peaks: Sequence[Wave]) -> Screen | None:
         return None
 
     # From here on, only the printed pixels count, as one long row.
-    pixels = Plane.stack(patches).pixels[printed][None]
+    pixels = sample.few.stack.pixels[printed][None]
     places = np.array([axis[printed][None] for axis in np.stack(phases, axis=1)])
     tone = np.array(tones)[printed][None]
     screen = replace(screen, tones=(float(tone.min()), float(tone.max()) + 0.1))

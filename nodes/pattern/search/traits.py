@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...kernels.ranks import quantile
 from .. import sweep
 from ..model import Comb, Wave
 from ..plane import Plane
@@ -20,8 +21,9 @@ LEAST_RADIUS = 2.5  # bins
 
 def find_floor(sample: Sample, wave: Wave) -> float:
     """The RMS below which the wave counts as absent, if some patches lack it; otherwise zero."""
-    weak, strong = np.quantile(sample.spectrum.amplitudes(wave.frequency), WEAK_AND_STRONG)
-    return float(FLOOR * strong) if weak < BARE * strong else 0.0
+    amplitudes = sample.spectrum.amplitudes(wave.frequency)
+    weak, strong = (quantile(amplitudes, share) for share in WEAK_AND_STRONG)
+    return FLOOR * strong if weak < BARE * strong else 0.0
 
 
 def find_comb(sample: Sample) -> Comb | None:
@@ -30,11 +32,7 @@ def find_comb(sample: Sample) -> Comb | None:
 
     starts = range(0, sample.size - sweep.SIZE + 1, sweep.SIZE)
     windows = [np.s_[y : y + sweep.SIZE, x : x + sweep.SIZE] for y in starts for x in starts]
-    parts = [
-        Plane(patch.pixels[window], (0, 0), patch.weights[window])
-        for patch in sample.patches
-        for window in windows
-    ]
+    parts = [patch[window] for patch in sample.patches for window in windows]
     if not parts:
         return None
     level, radius = Spectrum(patch_powers(Plane.stack(parts))).level, bin_radius(sweep.SIZE)
