@@ -89,8 +89,12 @@ def test_npy_is_never_unpickled(tmp_path, cause):
 
 
 def test_colours_that_are_not_read(tmp_path, cause):
+    tifffile.imwrite(tmp_path / "a.tif", np.zeros((2, 2), np.uint8), photometric="cfa")
+    assert cause(tmp_path / "a.tif") == "its colours are CFA. Convert them to grey, RGB or CMYK."
     Image.new("YCbCr", (2, 2)).save(tmp_path / "a.tif")
-    assert cause(tmp_path / "a.tif") == "its colours are YCBCR. Convert them to grey, RGB or CMYK."
+    with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as tiff:
+        tiff.pages[0].tags["YCbCrSubSampling"].overwrite((2, 2))
+    assert cause(tmp_path / "a.tif") == "its YCbCr is subsampled. Convert it to RGB."
     tifffile.imwrite(
         tmp_path / "a.tif",
         np.zeros((2, 2, 3), np.float32),

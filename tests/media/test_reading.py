@@ -200,6 +200,28 @@ def test_a_lab_tiff_is_what_little_cms_makes_of_it(tmp_path, noise, pictures, ca
     assert caplog.text.count("is read as sRGB") == 1
 
 
+@pytest.mark.parametrize("compression", [None, "tiff_lzw"])
+def test_a_ycbcr_tiff_is_what_pillow_makes_of_it(tmp_path, noise, pixels, compression):
+    stored = Image.fromarray(noise(20, 30, 3)).convert("YCbCr")
+    stored.save(tmp_path / "a.tif", compression=compression)
+    assert pixels(tmp_path / "a.tif") == pytest.approx(np.float32(stored.convert("RGB")), abs=1)
+
+
+def test_a_ycbcr_tiff_may_have_the_weights_and_ranges_of_hd_video(tmp_path, pixels):
+    bars = np.uint8([[(235, 128, 128), (16, 128, 128), (63, 102, 240), (173, 42, 26)]])
+    tifffile.imwrite(
+        tmp_path / "a.tif",
+        bars,
+        photometric="ycbcr",
+        subsampling=(1, 1),
+        extratags=[(529, "2I", 3, (2126, 10000, 7152, 10000, 722, 10000))],
+    )
+    with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as tiff:
+        tiff.pages[0].tags[532].overwrite((16, 1, 235, 1, 128, 1, 240, 1, 128, 1, 240, 1))
+    expected = 255 * np.array([[(1, 1, 1), (0, 0, 0), (1, 0, 0), (0, 1, 0)]])
+    assert pixels(tmp_path / "a.tif") == pytest.approx(expected, abs=2)
+
+
 @pytest.mark.parametrize("order", "<>")
 @pytest.mark.parametrize("dtype", [np.uint16, np.int16])
 def test_a_deep_lab_tiff_with_alpha(tmp_path, pictures, dtype, order):

@@ -10,6 +10,7 @@ from ...white import opaque
 from ..shallow import widen
 from .lab import Lab
 from .tags import Extra, Photometric
+from .ycbcr import YCbCr
 
 _JPEG_COMPRESSIONS = (6, 7, 33007, 34892)
 
@@ -82,9 +83,12 @@ class Indexed:
         return np.concatenate((colours, samples[..., 1:].astype(np.uint8)), axis=2)
 
 
-def meaning_of(page: Any, no_data: float | None) -> Direct | Indexed | Lab:
+def meaning_of(page: Any, no_data: float | None) -> Direct | Indexed | Lab | YCbCr:
     if page.photometric == Photometric.LAB:
         return Lab(page)
+    decoded = page.compression in _JPEG_COMPRESSIONS and page.planarconfig == 1
+    if page.photometric == Photometric.YCBCR and not decoded:
+        return YCbCr(page)
     return (Indexed if page.photometric == Photometric.PALETTE else Direct)(page, no_data)
 
 
@@ -94,10 +98,8 @@ def _colour(page: Any) -> Colour:
             return Colour.NEGATIVE  # floats and signed integers have no top to invert about
         case Photometric.BLACK_IS_ZERO:
             return Colour.GREY
-        case Photometric.RGB:
+        case Photometric.RGB | Photometric.YCBCR:  # which the JPEG decoder converts
             return Colour.RGB
-        case Photometric.YCBCR if page.compression in _JPEG_COMPRESSIONS and page.planarconfig == 1:
-            return Colour.RGB  # the decoder converts it
         case Photometric.CMYK:
             return Colour.CMYK
     name = getattr(page.photometric, "name", page.photometric)

@@ -4,6 +4,8 @@ from enum import IntEnum
 
 
 class Tag(IntEnum):
+    LUMA_WEIGHTS = 529
+    BLACK_AND_WHITE = 532
     XMP = 700
     ICC = 34675
     NO_DATA = 42113
