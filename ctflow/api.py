@@ -1,12 +1,14 @@
 """ctflow from Python."""
 
+import atexit
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from itertools import chain
 from numbers import Integral
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 import networkx as nx
 import numpy as np
@@ -27,6 +29,16 @@ from .model.ports import Kind
 from .model.registry import load_nodes
 
 PathLike = str | os.PathLike[str]
+
+_streams: WeakSet[Generator[Any, None, None]] = WeakSet()
+
+
+@atexit.register
+def _close_streams() -> None:
+    """Python itself may close an unfinished one only after the modules that it needs are gone."""
+    for stream in list(_streams):
+        with suppress(ValueError):  # a daemon thread is still in it
+            stream.close()
 
 
 class Result(dict[str, Any]):
@@ -107,7 +119,8 @@ class Graph:
             origin = Origin(chain(iter([first]), arrays))
             del first
         tally = Tally()
-        for results in self._frames(origin, outputs, tile, workers, False, tally):
+        _streams.add(computed := self._frames(origin, outputs, tile, workers, False, tally))
+        for results in computed:
             yield Result(results, tally, self._blueprint)
             tally.counts.clear()
             del results  # or two frames' results would be held while the next is computed
@@ -120,7 +133,7 @@ class Graph:
         workers: int | None,
         cache: bool | PathLike,
         tally: Tally,
-    ) -> Iterator[dict[str, Any]]:
+    ) -> Generator[dict[str, Any], None, None]:
         for name, value, least in ("tile", tile, 0), ("workers", workers, 1):
             if value is not None and (not isinstance(value, Integral) or value < least):
                 raise UsageError(f"{name} must be a whole number from {least} up, not {value!r}.")

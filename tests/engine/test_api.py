@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
@@ -101,3 +103,14 @@ def test_arrays_that_look_mistaken(caplog):
         next(ctflow.load("fast-filter").stream(scene(colour=True)))
     ctflow.run("fast-filter", scene(colour=True).transpose(2, 0, 1))
     assert "channels last" in caplog.text
+
+
+def test_an_unfinished_stream_says_nothing_at_exit_though_it_outlives_the_modules():
+    program = [
+        "import itertools, sys, numpy, ctflow",
+        "frames = itertools.repeat(numpy.zeros((40, 40)))",
+        "next(stream := ctflow.load('fast-filter').stream(frames))",
+        "sys.kept, ctflow.api.kept = list(sys.modules.values()), stream",
+    ]
+    done = subprocess.run([sys.executable, "-c", "\n".join(program)], capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
