@@ -122,6 +122,13 @@ def _surely_finite(pixels: Image) -> bool:
         return bool(np.isfinite(np.vdot(pixels, pixels)))
 
 
+def _cause_of_nan(inputs: Iterable[Any]) -> str:
+    """What nodes compute is checked, so a faulty input has come from the source."""
+    if any(isinstance(given, np.ndarray) and not np.isfinite(given).all() for given in inputs):
+        return "the source gave it NaN or infinity. A source must fill its gaps"
+    return "it returned NaN or infinity. Guard its divisions and roots"
+
+
 def _checked(value: Any, port: Port, at: Tile | Patches | None, inputs: Iterable[Any]) -> Any:
     if port.kind is Kind.PICTURE and isinstance(value, np.ndarray) and isinstance(at, Tile):
         if value.ndim not in (2, 3) or value.shape[:2] != at.region.shape:
@@ -133,7 +140,7 @@ def _checked(value: Any, port: Port, at: Tile | Patches | None, inputs: Iterable
         if any(value is given for given in inputs) or _surely_finite(pixels[at.inner[0]]):
             return pixels
         if not np.isfinite(pixels[at.inner]).all():
-            raise ValueError("it returned NaN or infinity. Guard its divisions and roots")
+            raise ValueError(_cause_of_nan(inputs))
         return pixels
     numbers = port.type in (int, float) and isinstance(value, int | float | np.number)
     if value is None and port.optional:

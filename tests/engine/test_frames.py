@@ -191,3 +191,11 @@ def test_only_the_frames_within_reach_are_read_and_kept(graph, request):
 def test_a_window_must_go_with_a_window_input():
     with pytest.raises(ctflow.UsageError, match="both `window=` and an input of type Window"):
         node("test.total")(total)
+
+
+def test_a_node_is_not_blamed_for_the_sources_nan(graph, monkeypatch):
+    monkeypatch.setattr(Numbered, "read", lambda _, region: np.full((*region.shape, 1), np.nan))
+    path = Path(graph("once"))
+    path.write_text(path.read_text().replace("type: test.total", "type: coarse.gaussian", 1))
+    with pytest.raises(ctflow.NodeError, match="the source gave it NaN"):
+        ctflow.run(path, np.zeros((4, 6)))
