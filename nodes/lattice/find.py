@@ -1,10 +1,11 @@
 """De Bortoli, Desolneux, Galerne and Leclaire (2019), Section 5.2."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from ctflow import Frame, Image, Record, Region, Scan, Tile, node
+from ctflow import Frame, Image, Record, Region, Scan, Tile, node, share
 
 from ..background.model import Background
 from ..kernels.arrays import Flags
@@ -69,21 +70,23 @@ def find(
     if window and patch:
         check_window(window, patch)
 
-    def attempt(region: Region) -> Trial:
-        size = region.shape[0]
+    def attempts(size: int) -> list[Trial]:
+        """In a small picture the patches have one window, which is made ready once."""
         side = window or max(LEAST_WINDOW, PATCHES_PER_WINDOW * size)
+        patches = _patches(at, size, frame, exact=patch is not None)
+        windows = {region: square_round(centre_of(region), side, frame) for region in patches}
 
-        def search(pixels: Image, known: Flags, tile: Tile) -> Trial:
-            comparison = Search(pixels, known, tile, size, background, prefilter).compare(region)
-            return Trial(region, tile.region, infer(comparison, nfa))
+        def in_window(pixels: Image, known: Flags, tile: Tile) -> list[Trial]:
+            search = Search(pixels, known, tile, size, background, prefilter)
+            own = [region for region in windows if windows[region] == tile.region]
+            return share(lambda one: Trial(one, tile.region, infer(search.compare(one), nfa)), own)
 
-        around = square_round(centre_of(region), side, frame)
-        [trial] = crops_with_gaps(image, valid, [around], search)
-        return trial
+        parts = crops_with_gaps(image, valid, list(dict.fromkeys(windows.values())), in_window)
+        return sorted(chain.from_iterable(parts), key=lambda trial: patches.index(trial.patch))
 
     trials: list[Trial] = []
     for size in [patch] if patch else _sizes(frame, window):
-        trials += map(attempt, _patches(at, size, frame, exact=patch is not None))
+        trials += attempts(size)
         best = max(trials, key=lambda trial: trial.merit)
         if best.lattice and best.lattice.significance >= CONVINCING:
             break

@@ -1,9 +1,11 @@
 """The law of the auto-similarity in a Gaussian background (Proposition 2)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from math import erfc, log, sqrt
 
 import numpy as np
+
+from ctflow import share
 
 from ..kernels.arrays import Doubles, Floats, Integers
 from ..kernels.compiled import kernel
@@ -15,6 +17,7 @@ TAIL = 0.01  # the chance below which Wood's F is checked
 LEAST_DISTANCE = 1e-20  # in variances; less is an exact copy
 NEWTON_STEPS = 30
 PART_VALUES = 2**18  # eigenvalues at a time
+PART_FORMS = 2**14
 
 
 def chance_of(distances: Doubles, covariance: Doubles, size: int, offsets: Integers) -> Doubles:
@@ -24,12 +27,20 @@ def chance_of(distances: Doubles, covariance: Doubles, size: int, offsets: Integ
     for a faint wave in noise. There its tail is several times too thin. So a small chance is
     checked against the saddle-point formula, and the larger of the two is taken.
     """
-    chances = distance_law(covariance, size, offsets).below(distances)
+    law = distance_law(covariance, size, offsets)
+
+    def wood(part: slice) -> Doubles:
+        return QuadraticForm(*(cumulant[part] for cumulant in law)).below(distances[part])
+
+    chances = np.concatenate(share(wood, _parts(len(offsets), PART_FORMS)))
     small = np.flatnonzero(chances < TAIL)
-    for part, eigenvalues, _ in _projections(covariance, size, offsets[small]):
+
+    def check(part: slice, eigenvalues: Floats, _: Doubles) -> None:
         which = small[part]
         tails = _lower_tails(eigenvalues, distances[which] / covariance[0, 0])
         chances[which] = np.maximum(chances[which], tails)
+
+    _with_projections(check, covariance, size, offsets[small])
     return chances
 
 
@@ -46,26 +57,33 @@ def distance_law(covariance: Doubles, size: int, offsets: Integers) -> Quadratic
     halved = np.column_stack(np.unravel_index(distinct, shape))
 
     traces = np.empty((len(halved), 3))
-    for part, eigenvalues, exact in _projections(covariance, size, halved):
+
+    def fill(part: slice, eigenvalues: Floats, exact: Doubles) -> None:
         squares, cubes = _power_sums(eigenvalues)
         traces[part, :2] = exact
         traces[part, 2] = cubes * (exact[:, 1] / squares) ** 2
+
+    _with_projections(fill, covariance, size, halved)
     variance = covariance[0, 0]
     return QuadraticForm(*(traces[which] * [variance, 2 * variance**2, 8 * variance**3]).T)
 
 
-def _projections(
-    covariance: Doubles, size: int, offsets: Integers
-) -> Iterator[tuple[slice, Floats, Doubles]]:
-    """In parts, the offsets' projected eigenvalues and traces of C and C², for Γ(0) = 1."""
+def _with_projections(
+    use: Callable[[slice, Floats, Doubles], None], covariance: Doubles, size: int, offsets: Integers
+) -> None:
+    """Use the projected eigenvalues and the traces of C and C², for Γ(0) = 1, part by part."""
     unit = (covariance / covariance[0, 0]).astype(np.float32)
     unit[0, 0] += FLOOR
     around = np.pad(unit, size - 1, "wrap")
     offsets = np.ascontiguousarray(offsets % covariance.shape)
-    count = max(2, PART_VALUES // size**2)
-    for start in range(0, len(offsets), count):
-        part = slice(start, start + count)
-        yield part, *_project(around, offsets[part], size, plans_for(size))
+    share(
+        lambda part: use(part, *_project(around, offsets[part], size, plans_for(size))),
+        _parts(len(offsets), max(2, PART_VALUES // size**2)),
+    )
+
+
+def _parts(length: int, step: int) -> list[slice]:
+    return [slice(start, start + step) for start in range(0, length, step)]
 
 
 @kernel
