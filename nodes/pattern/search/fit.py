@@ -38,6 +38,8 @@ class Look(NamedTuple):
     """Without the long waves."""
     peaks: list[Wave]
     long_waves: tuple[Steady, ...]
+    convincing: list[Wave] | None = None
+    """The peaks that show a pattern, if they have been looked for."""
 
 
 def fit_channels(
@@ -45,9 +47,18 @@ def fit_channels(
 ) -> list[Channel]:
     """`each` maps a function over the channels, and may do so on several threads."""
     if len(samples) > 1 and all(_same(sample, samples[0]) for sample in samples[1:]):
-        return fit_channels(samples[:1]) * len(samples)
-    fitted = list(each(lambda look: _fit(*look), _if_patterned(each(_look, samples))))
-    return fitted or [Channel(lines=find_lines(sample)) for sample in samples]
+        return fit_channels(samples[:1], each) * len(samples)
+    convinced = [False] * len(samples)
+
+    def look_at(n: int) -> Look:
+        look = _look(samples[n])
+        if look.sample and not any(convinced[:n]):  # only the first that convinces matters
+            look = look._replace(convincing=convincing_peaks(look.sample, look.peaks))
+            convinced[n] = bool(look.convincing)
+        return look
+
+    fitted = list(each(_fit, _if_patterned(each(look_at, range(len(samples))))))
+    return fitted or [Channel(lines=lines) for lines in each(find_lines, samples)]
 
 
 def _look(sample: Sample) -> Look:
@@ -60,8 +71,8 @@ def _if_patterned(looks: Iterator[Look]) -> Iterator[Look]:
     """All or none: lesser peaks count in every channel, once one channel has shown a pattern."""
     doubtful: list[Look] = []
     for look in looks:
-        if look.sample and (shown := convincing_peaks(look.sample, look.peaks)):
-            yield from chain(doubtful, [look._replace(peaks=shown)], looks)
+        if look.convincing:
+            yield from chain(doubtful, [look._replace(peaks=look.convincing)], looks)
             return
         doubtful.append(look)
     if any(look.long_waves for look in doubtful):
@@ -89,8 +100,8 @@ def _without(sample: Sample, steady: Sequence[Steady]) -> Sample:
     return sample.minus(partial(steady_layer, groups=steady)) if steady else sample
 
 
-def _fit(sample: Sample, peaks: list[Wave], steady: tuple[Steady, ...]) -> Channel:
-    """`steady` holds the long waves, which the sample is already rid of."""
+def _fit(look: Look) -> Channel:
+    sample, peaks, steady = look.sample, look.peaks, look.long_waves
     if not sample:
         return Channel()
     if screen := fit_screen(sample, peaks):
