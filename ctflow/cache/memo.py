@@ -76,7 +76,7 @@ class Memo:
             if self.start(step, wire):
                 self.add_tile(wire, self._frame.region, value)
                 self.finish(step, wire)
-        elif _survives_json(value) and self.start(step, wire):
+        elif self._keys and _survives_json(value) and self.start(step, wire):
             self.finish(step, wire, value)
 
     def close(self) -> None:

@@ -12,6 +12,7 @@ from ..model.geometry import Frame, Region, Tile
 from ..model.values import Image
 from .backlog import Backlog, Work, booked, tallied
 from .canvas import Canvas, Crop
+from .crew import share
 from .memory import return_freed_memory
 from .resources import Resources
 from .route import route
@@ -122,8 +123,9 @@ class Passes:
         def hand_over(pictures: dict[Wire, Image], core: Region, tally: Tally) -> dict[Wire, Image]:
             # Neighbours start at different sinks, so that they seldom wait for the same one.
             first = turns[core] % len(wires)
-            for wire in (*wires[first:], *wires[:first]):
-                receive(wire, core, pictures[wire], tally)
+            jobs = [partial(receive, wire, core, pictures[wire]) for wire in wires]
+            for _, own in share(tallied, jobs[first:] + jobs[:first]):
+                tally.add(own)
             return {wire: pictures[wire] for wire in stored}
 
         def do_both(run: TileRun, tile: Tile) -> dict[Wire, Image]:

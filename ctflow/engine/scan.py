@@ -9,7 +9,7 @@ import numpy as np
 
 from ..graph.blueprint import Step, Wire
 from ..model.geometry import Region, Tile
-from ..model.patches import Grid, Patches, PerPatch
+from ..model.patches import Grid, Patches, PerPatch, joined
 from ..model.ports import Kind, Port
 from ..model.values import Image, Scan
 from .passes import Passes, on_tile
@@ -90,7 +90,7 @@ class FrameScan(Scan[Any]):
             for tile, group in _by_tile(patches, self._passes.tiles).items()
         ]
         batches = [batch for part in self._passes.here(jobs) for batch in part]
-        return batches[0].join(batches)
+        return joined(batches, self.each) if divisible(batches[0]) else batches[0].join(batches)
 
     def _applied(
         self, function: Callable[..., Part], others: Sequence[Scan[Image]]

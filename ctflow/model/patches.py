@@ -1,9 +1,9 @@
 """Grids of square patches, and the base of values that hold something for each patch."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -97,19 +97,30 @@ class PerPatch:
     @classmethod
     def join(cls, batches: Sequence[Self]) -> Self:
         """The batches as one, with the patches row by row."""
-        first = batches[0]
-        corners = np.concatenate([batch.patches.corners for batch in batches])
-        order = np.lexsort(corners.T[::-1])
-        places = np.split(np.argsort(order), np.cumsum([len(b.patches) for b in batches[:-1]]))
-        joined: dict[str, Any] = {"patches": replace(first.patches, corners=corners[order])}
-        for field in fields(first):
-            parts = [getattr(batch, field.name) for batch in batches]
-            if isinstance(parts[0], np.ndarray):
-                dtype = np.result_type(*{part.dtype for part in parts})
-                whole = np.empty((len(order), *parts[0].shape[1:]), dtype)
-                for place, part in zip(places, parts, strict=True):
-                    whole[place] = part
-                joined[field.name] = whole
-            elif isinstance(parts[0], PerPatch):
-                joined[field.name] = parts[0].join(parts)
-        return replace(first, **joined)
+        return joined(batches)
+
+
+Batch = TypeVar("Batch", bound=PerPatch)
+
+
+def joined(batches: Sequence[Batch], each: Callable[..., Iterator[Any]] = map) -> Batch:
+    """`each` maps a function over the fields, and may do so on several threads."""
+    first = batches[0]
+    corners = np.concatenate([batch.patches.corners for batch in batches])
+    order = np.lexsort(corners.T[::-1])
+    places = np.split(np.argsort(order), np.cumsum([len(b.patches) for b in batches[:-1]]))
+
+    def join_field(name: str) -> Any:
+        parts = [getattr(batch, name) for batch in batches]
+        if isinstance(parts[0], PerPatch):
+            return parts[0].join(parts)
+        dtype = np.result_type(*{part.dtype for part in parts})
+        whole = np.empty((len(order), *parts[0].shape[1:]), dtype)
+        for place, part in zip(places, parts, strict=True):
+            whole[place] = part
+        return whole
+
+    values = {field.name: getattr(first, field.name) for field in fields(first)}
+    names = [name for name, value in values.items() if isinstance(value, np.ndarray | PerPatch)]
+    wholes = dict(zip(names, each(join_field, names), strict=True))
+    return replace(first, patches=replace(first.patches, corners=corners[order]), **wholes)

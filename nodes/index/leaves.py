@@ -50,8 +50,8 @@ def _split(vectors: Floats, members: Integers) -> list[Integers]:
     """Halve along the widest axis, so that only the last leaf can fall short."""
     if len(members) <= LEAF:
         return [members]
-    members = members[_along_widest(vectors, members).argsort(kind="stable")]
     half = -(-len(members) // (2 * LEAF)) * LEAF
+    members = members[_along_widest(vectors, members).argpartition(half)]
     return _split(vectors, members[:half]) + _split(vectors, members[half:])
 
 

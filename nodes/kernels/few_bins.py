@@ -4,8 +4,6 @@ A separable window lets the patches of one row of the grid share their sums down
 vertical frequency costs one sum for each column that needs it, and a bin two short ones across.
 """
 
-from functools import cache
-
 import numpy as np
 
 from .arrays import Flags, Floats, Integers
@@ -23,13 +21,8 @@ def are_few(gains: Floats | Flags, active: int) -> bool:
 
 def waves(taps: Floats) -> Floats:
     """(frequency, 2, place): the cosines and the sines under a window."""
-    return _waves(len(taps)) * taps
-
-
-@cache
-def _waves(size: int) -> Floats:
-    angles = 2 * np.pi / size * np.outer(np.arange(size), np.arange(size))
-    return np.stack([np.cos(angles), np.sin(angles)], axis=1).astype(np.float32)
+    angles = 2 * np.pi / len(taps) * np.outer(*np.ogrid[: len(taps), : len(taps)])
+    return np.stack([np.cos(angles), np.sin(angles)], axis=1).astype(np.float32) * taps
 
 
 def add_bins(

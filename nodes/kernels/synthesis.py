@@ -42,7 +42,7 @@ class OverlapAdd:
             self._start(patches.grid)
         corners = patches.corners_in(self._tile.region.grown(self._grid.size // 2))
         if self._mirrored and are_few(gains, len(active)):
-            before, after = map(waves, _windows(self._grid.size, self._tapered))
+            before, after = _waves(self._grid.size, self._tapered)
             add_bins(self._planes, corners, gains, before, after, self._sums)
         else:
             add_filtered(
@@ -83,6 +83,11 @@ def _windows(size: int, tapered: bool) -> tuple[Floats, Floats]:
 @lru_cache(8)
 def _squares(size: int, tapered: bool) -> Floats:
     return np.stack([np.outer(taps, taps) for taps in _windows(size, tapered)])
+
+
+@lru_cache(8)
+def _waves(size: int, tapered: bool) -> list[Floats]:
+    return [waves(taps) for taps in _windows(size, tapered)]
 
 
 @lru_cache(64)  # the tiles of a row or a column ask alike, and so does the next frame
