@@ -51,7 +51,7 @@ def rows(folder: Path) -> Iterator[list[str]]:
                 n: timer(partial(run, files, folder / "out", c))
                 for n, c in (("1", one), ("2", two))
             }
-            seconds = in_turn(timers, rounds=2)
+            seconds = in_turn(timers, rounds=5)
             before = loopback_bytes()
             timers["2"]()
             moved = (loopback_bytes() - before) / pixels
