@@ -25,6 +25,7 @@ def planes_of(image: Image) -> Floats:
 
 def bordered_planes(image: Image, border: int, *, mirrored: bool) -> Floats:
     """With the picture's mirror image or with zeros around them."""
+    image = np.asarray(image, np.float32)  # OpenCV would leave planes of another type unfilled
     rows, columns, channels = image.shape
     planes = np.empty((channels, rows + 2 * border, columns + 2 * border), np.float32)
     kind = cv2.BORDER_REFLECT if mirrored else cv2.BORDER_CONSTANT

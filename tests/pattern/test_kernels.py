@@ -109,8 +109,9 @@ def test_planes_make_their_picture_again(shape, channels):
 
 @pytest.mark.parametrize("shape", [(1, 1, 1), (3, 2, 3), (9, 14, 1), (5, 8, 6)])
 @pytest.mark.parametrize("mode", ["symmetric", "constant"])
-def test_bordered_planes_are_numpys(shape, mode):
-    picture = np.float32(noise(shape, 10))
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_bordered_planes_are_numpys(shape, mode, dtype):
+    picture = np.round(noise(shape, 10)).astype(dtype)
     padded = np.pad(np.moveaxis(picture, 2, 0), [(0, 0), (7, 7), (7, 7)], mode)
     assert np.array_equal(bordered_planes(picture, 7, mirrored=mode == "symmetric"), padded)
 
