@@ -6,7 +6,7 @@ import numpy as np
 
 from ...page import Colour
 from ...raster import Samples
-from .tags import Extra
+from .tags import alpha_band
 
 _KNEE = 6 / 29
 # From X, Y and Z, each over that of the white D50, to linear sRGB, with Bradford's adaptation.
@@ -24,8 +24,7 @@ class Lab:
     def __init__(self, page: Any) -> None:
         if page.samplesperpixel - len(page.extrasamples) != 3 or page.bitspersample not in (8, 16):
             raise ValueError("its L*a*b* is not three bands of 8 or 16 bits. Convert it to RGB.")
-        extras = enumerate(page.extrasamples, 3)
-        self.alpha = next((band for band, kind in extras if kind != Extra.DATA), None)
+        self.alpha = alpha_band(page)
 
     def of(self, samples: Samples) -> Samples:
         size = samples.dtype.itemsize

@@ -9,7 +9,7 @@ from ...raster import Samples
 from ...white import opaque
 from ..shallow import widen
 from .lab import Lab
-from .tags import Extra, Photometric
+from .tags import Extra, Photometric, alpha_band
 from .ycbcr import YCbCr
 
 _JPEG_COMPRESSIONS = (6, 7, 33007, 34892)
@@ -28,11 +28,9 @@ class Direct:
         self._premultiplied = Extra.PREMULTIPLIED_ALPHA in page.extrasamples
         self.colour = Colour.GREY if self._inverted else _colour(page)
         self.ceiling = self._top if unsigned and 8 < bits < 8 * page.dtype.itemsize else None
-        first_extra = page.samplesperpixel - len(page.extrasamples)
-        if first_extra < self.colour.bands:
+        if page.samplesperpixel - len(page.extrasamples) < self.colour.bands:
             raise ValueError(f"it has too few bands for {self.colour.value}")
-        extras = enumerate(page.extrasamples, first_extra)
-        self.alpha = next((band for band, kind in extras if kind != Extra.DATA), None)
+        self.alpha = alpha_band(page)
         if no_data is not None and self._inverted:
             no_data = self._top - no_data
         if no_data is not None and self._shallow:

@@ -1,6 +1,7 @@
 """The numbers that TIFF gives to things."""
 
 from enum import IntEnum
+from typing import Any
 
 
 class Tag(IntEnum):
@@ -29,3 +30,9 @@ class Extra(IntEnum):
     DATA = 0
     PREMULTIPLIED_ALPHA = 1
     ALPHA = 2
+
+
+def alpha_band(page: Any) -> int | None:
+    """The first of a page's extra bands that is not plain data."""
+    extras = enumerate(page.extrasamples, page.samplesperpixel - len(page.extrasamples))
+    return next((band for band, kind in extras if kind != Extra.DATA), None)

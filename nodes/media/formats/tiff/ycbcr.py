@@ -6,7 +6,7 @@ import numpy as np
 
 from ...page import Colour
 from ...raster import Samples
-from .tags import Extra, Tag
+from .tags import Tag, alpha_band
 
 _USUAL_WEIGHTS = 0.299, 0.587, 0.114
 
@@ -23,8 +23,7 @@ class YCbCr:
             raise ValueError("its YCbCr is subsampled. Convert it to RGB.")
         if bands != 3 or page.bitspersample not in (8, 16) or page.dtype.kind != "u":
             raise ValueError("its YCbCr is not three bands of 8 or 16 bits. Convert it to RGB.")
-        extras = enumerate(page.extrasamples, 3)
-        self.alpha = next((band for band, kind in extras if kind != Extra.DATA), None)
+        self.alpha = alpha_band(page)
         self._top = top = 2**page.bitspersample - 1
         middle = top // 2 + 1
         ends = _fractions(page, Tag.BLACK_AND_WHITE, (0, top, middle, top, middle, top))
