@@ -8,8 +8,9 @@ from .arrays import Floats, Integers
 from .colour import luminance
 from .compiled import inlined, kernel
 from .fourier import Plans, forward, new_pair, plans_for
+from .lanes import store_parts
 from .paired_spectra import put_powers
-from .vectors import LANES, Vector, filled, greater, load, store, total, zipped
+from .vectors import LANES, Vector, filled, greater, load, total
 from .windows import window
 
 PICTURE, GUIDE, INSIDE = range(3)
@@ -75,8 +76,6 @@ def _weigh(
             shape = load(planes, (GUIDE, top + y, left + x))
             weight = load(window, (y, x)) * load(planes, (INSIDE, top + y, left + x))
             weight *= _decay((shape - centre) * (centre - shape) * falloff)
-            low, high = zipped(weight * value, weight * shape)
-            store(pair, (y, 2 * x), low)
-            store(pair, (y, 2 * x + LANES), high)
+            store_parts(pair, y, x, weight * value, weight * shape)
             squares += weight * weight
     return np.float32(total(squares))

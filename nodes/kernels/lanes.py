@@ -4,10 +4,23 @@ A lane is one real patch: (plane, top, left).
 """
 
 from .arrays import Floats
-from .compiled import kernel
-from .vectors import LANES, load, store, unzipped, zipped
+from .compiled import inlined, kernel
+from .vectors import LANES, Vector, load, store, unzipped, zipped
 
 Lane = tuple[int, int, int]
+
+
+@inlined
+def load_parts(pair: Floats, y: int, x: int) -> tuple[Vector, Vector]:
+    """The real and the imaginary parts of a row, from column x on."""
+    return unzipped(load(pair, (y, 2 * x)), load(pair, (y, 2 * x + LANES)))
+
+
+@inlined
+def store_parts(pair: Floats, y: int, x: int, real: Vector, imaginary: Vector) -> None:
+    low, high = zipped(real, imaginary)
+    store(pair, (y, 2 * x), low)
+    store(pair, (y, 2 * x + LANES), high)
 
 
 @kernel
@@ -15,12 +28,9 @@ def cut(planes: Floats, real: Lane, imaginary: Lane, window: Floats, pair: Float
     for y in range(len(window)):
         for x in range(0, len(window), LANES):
             weights = load(window, (y, x))
-            low, high = zipped(
-                weights * load(planes, (real[0], real[1] + y, real[2] + x)),
-                weights * load(planes, (imaginary[0], imaginary[1] + y, imaginary[2] + x)),
-            )
-            store(pair, (y, 2 * x), low)
-            store(pair, (y, 2 * x + LANES), high)
+            first = weights * load(planes, (real[0], real[1] + y, real[2] + x))
+            second = weights * load(planes, (imaginary[0], imaginary[1] + y, imaginary[2] + x))
+            store_parts(pair, y, x, first, second)
 
 
 @kernel
@@ -28,7 +38,7 @@ def paste(pair: Floats, imaginary: bool, lane: Lane, window: Floats, planes: Flo
     """Add one part of the pair to the planes, through the window."""
     for y in range(len(window)):
         for x in range(0, len(window), LANES):
-            parts = unzipped(load(pair, (y, 2 * x)), load(pair, (y, 2 * x + LANES)))
+            parts = load_parts(pair, y, x)
             weighted = load(window, (y, x)) * (parts[1] if imaginary else parts[0])
             place = lane[0], lane[1] + y, lane[2] + x
             store(planes, place, load(planes, place) + weighted)

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from .arrays import Flags, Floats
 from .compiled import inlined, kernel
-from .vectors import LANES, Vector, filled, flipped, load, store, unzipped
+from .lanes import load_parts
+from .vectors import LANES, Vector, filled, flipped, load, store
 
 
 @cache
@@ -68,18 +69,13 @@ def put_powers(
             held = imaginary_power[y, x] if adding[1] else np.float32(0)
             imaginary_power[y, x] = held + _quarter_power(a - c, b + d)
         for x in range(singly, half, LANES):
-            p, q = _parts(pair, y, x)
-            r, s = _parts(pair, mirror, size - x - LANES + 1)
+            p, q = load_parts(pair, y, x)
+            r, s = load_parts(pair, mirror, size - x - LANES + 1)
             r, s = flipped(r), flipped(s)
             sums = load(real_power, (y, x)) if adding[0] else filled(0)
             store(real_power, (y, x), sums + _quarter_power(p + r, q - s))
             sums = load(imaginary_power, (y, x)) if adding[1] else filled(0)
             store(imaginary_power, (y, x), sums + _quarter_power(p - r, q + s))
-
-
-@inlined
-def _parts(pair: Floats, y: int, x: int) -> tuple[Vector, Vector]:
-    return unzipped(load(pair, (y, 2 * x)), load(pair, (y, 2 * x + LANES)))
 
 
 @inlined

@@ -50,7 +50,7 @@ class OverlapAdd:
                 corners,
                 gains,
                 active,
-                self._squares,
+                _squares(self._grid.size, self._tapered),
                 self._sums,
                 continued=not self._mirrored,
             )
@@ -70,7 +70,6 @@ class OverlapAdd:
         self._started, self._grid, border = True, grid, grid.size // 2
         self._planes = bordered_planes(self._image, border, mirrored=self._mirrored)
         self._sums = np.zeros(self._planes.shape, np.float32)
-        self._squares = _squares(grid.size, self._tapered)
 
 
 def _windows(size: int, tapered: bool) -> tuple[Floats, Floats]:
