@@ -15,7 +15,7 @@ from ..model.ports import Kind
 from .canvas import Crop
 from .memory import announce, picture_bytes, return_freed_memory
 from .passes import Passes, Receiver
-from .plan import LARGEST_KEPT, OUTPUT, plan
+from .plan import LARGEST_KEPT, OUTPUT, Plan, plan
 from .resources import Resources
 from .scan import FrameScan
 from .tally import Tally
@@ -60,7 +60,15 @@ class FrameRun:
         self._summaries: dict[Wire, Any] = {}
         self._surveys: dict[str, dict[str, Any]] = {}
         self._windowed: dict[str, dict[str, Crop]] = {}
-        self._plan = plan(blueprint, wanted, self._frame, self._recall)
+        self._lasting: dict[str, Task] = {}
+        """The tasks that serve for the span's other frames too."""
+        self._own_summaries = False
+        self._leader = span.leader()
+        self._plan: Plan = (
+            self._leader._plan  # a clip with spans uses no cache
+            if self._leader
+            else plan(blueprint, wanted, self._frame, self._recall)
+        )
         self._steps_ahead = deque(self._plan.steps)
         self._passes_ahead = dict(self._plan.weights)
         self._announce()
@@ -104,7 +112,9 @@ class FrameRun:
             self._summaries |= {wire: leader._summaries[wire] for wire in step.outputs}
             self._tally.counts[step.id].cached += len(passes.tiles)
             return
-        task = self._bind(step)
+        task = (self._leader and self._leader._lasting.get(step.id)) or self._bind(step)
+        if not (step.windowed or self._own_summaries):
+            self._lasting[step.id] = task
         if access in (Access.LOCAL, Access.PER_PATCH):
             passes.tasks[step.id] = task
             if step.id in self._plan.kept:
@@ -122,6 +132,7 @@ class FrameRun:
                 passes.readers[wire] = Crop(self._frame.region, value)
             else:
                 self._summaries[wire] = value
+                self._own_summaries |= access is Access.WHOLE_FRAME
 
     def _call_whole(self, task: Task) -> dict[Wire, Any]:
         wires, region = task.pictures, self._frame.region
@@ -179,7 +190,7 @@ class FrameRun:
     def _leader_past(self, step: Step) -> "FrameRun | None":
         """The span's leader, once it has settled this step, if the step has anything to hold."""
         holds = step.node.access is Access.REDUCING or step.node.surveys
-        if not (holds and (leader := self._span.leader())):
+        if not (holds and (leader := self._leader)):
             return None
         leader._advance(lambda: step in leader._steps_ahead)
         return leader

@@ -152,6 +152,34 @@ def test_nothing_crosses_a_cut_or_a_multiple_of_hold(graph, out, hold, cluster):
     assert [frame["out"] for frame in start(graph(out, hold), cluster)] == expected(hold)[out]
 
 
+@pytest.mark.parametrize(
+    ("whole_frame", "bound_at"), [(False, [0, 5, 7, 8, 10]), (True, range(12))]
+)
+def test_a_span_settles_a_margin_once_unless_each_frame_has_its_own_summary(
+    graph, write, whole_frame, bound_at
+):
+    def peak(image: Image) -> float:
+        return float(image.max())
+
+    def fill(image: Image, given: float) -> Image:
+        return np.full_like(image, given)
+
+    asked = []
+    node("test.peak", whole_frame=whole_frame)(peak if whole_frame else level)
+    node("test.fill", margin=lambda given: asked.append(given) or 1)(fill)
+    text = """
+        hold: 5
+        nodes:
+          source: {type: source.numbers}
+          peak: {type: test.peak, in: {image: source}}
+          fill: {type: test.fill, in: {image: source, given: peak}}
+          out: {type: sink.levels, in: {image: fill}}
+    """
+    found = [frame["out"] for frame in start(write("g.yaml", text))]
+    assert found == [max(n for n in bound_at if n <= frame) for frame in range(12)]
+    assert asked == list(bound_at)
+
+
 @pytest.mark.parametrize("hold", [0, 5])
 @pytest.mark.parametrize("stop", [2, 4, 7, 10, 12])
 def test_a_resumed_run_equals_an_unbroken_one(graph, hold, stop):
