@@ -7,7 +7,7 @@ from ..graph.blueprint import Wire
 from ..model.geometry import Frame, Region, Tile
 from ..model.patches import Grid, Patches
 
-BATCH_PIXELS = 512 * 32 * 32  # a batch's spectra stay in cache, and outweigh the calls to its nodes
+BATCH_PIXELS = 1024 * 32 * 32  # its spectra stay in cache, and outweigh the calls to its nodes
 
 
 class Reach(NamedTuple):
