@@ -63,9 +63,9 @@ class Threads:
             for job in jobs:
                 queue.append(self._crew.submit(partial(function, job), abandoned))
                 if len(queue) >= 2 * self.workers + lead:
-                    yield _result(queue.popleft())
+                    yield self._first(queue, lead)
             while queue:
-                yield _result(queue.popleft())
+                yield self._first(queue, lead)
         finally:
             abandoned.set()
             for future in queue:
@@ -74,9 +74,11 @@ class Threads:
     def close(self) -> None:
         self._crew.close()
 
-
-def _result(future: Future[Done]) -> Done:
-    while not future.done():
-        with suppress(TimeoutError):  # on Windows an endless wait ignores Ctrl-C
-            future.exception(timeout=0.1)
-    return future.result()
+    def _first(self, queue: deque[Future[Done]], lead: int) -> Done:
+        """Each waking takes a core from a worker, so with a lead it waits for several results."""
+        awaited = queue[max(0, min(lead // 2, len(queue) - 1 - self.workers))]
+        while not queue[0].done():
+            with suppress(TimeoutError):  # on Windows an endless wait ignores Ctrl-C
+                awaited.exception(timeout=0.1)
+            awaited = queue[0]
+        return queue.popleft().result()

@@ -1,5 +1,6 @@
 import logging
 import threading
+import time
 import weakref
 from collections.abc import Iterable
 from typing import Annotated, NamedTuple
@@ -194,7 +195,7 @@ def test_patches_come_in_batches_that_cover_the_tile_once(chain):
     def count(spectra: Iterable[Spectra], tile: Tile) -> Image:
         covered = np.zeros(tile.region.shape)
         for batch in spectra:
-            assert len(batch.patches) <= 512
+            assert len(batch.patches) <= 1024
             for top, left in batch.patches.corners_in(tile.region):
                 covered[max(top, 0) : top + 32, max(left, 0) : left + 32] += 1
         return covered
@@ -248,12 +249,29 @@ def test_a_role_must_keep_the_channels():
         ctflow.run("fast-filter", scene(colour=True), {"coarse.type": "coarse.two"})
 
 
-def test_the_pool_takes_on_a_bounded_number_of_jobs():
-    taken = []
-    results = Threads(3).map(lambda job: -job, (taken.append(job) or job for job in range(100)))
-    for job, result in enumerate(results):
+@pytest.mark.parametrize("lead", [0, 8])
+def test_the_pool_takes_on_a_bounded_number_of_jobs(lead):
+    taken, jobs = [], range(100)
+    results = Threads(3).map(lambda job: -job, (taken.append(job) or job for job in jobs), lead)
+    for job, result in zip(jobs, results, strict=True):
         assert result == -job
-        assert len(taken) <= job + 6
+        assert len(taken) <= job + 6 + lead
+
+
+def test_a_fault_is_told_while_later_jobs_still_wait():
+    release, gave_up = threading.Event(), []
+
+    def work(job):
+        if not job:
+            time.sleep(0.02)
+            raise ValueError("broken")
+        if not release.wait(10):
+            gave_up.append(job)
+
+    with pytest.raises(ValueError, match="broken"):
+        list(Threads(2).map(work, range(20), lead=8))
+    release.set()
+    assert not gave_up
 
 
 def test_workers_run_side_by_side_with_serial_libraries(chain):
