@@ -5,6 +5,7 @@ Each link between neighbouring pixels has a resistance, which is high at an edge
 a weighted least-squares solve, whose reach has no bound. It keeps the picture's mean.
 """
 
+from functools import cache
 from math import ceil, log2
 from typing import Annotated
 
@@ -54,6 +55,12 @@ def diffuse(image: Image, guide: Image, contrast: float, span: int, trend: float
     steps of a texture cancel, and those of an edge add up. This is the idea of relative total
     variation (Xu, Yan, Xia and Jia, 2012).
     """
+    taps = gaussian_taps(trend or 1, radius(trend))
+    return _sweep(image, guide, taps, np.float32(1 / contrast), _stages(span))
+
+
+@cache
+def _stages(span: int) -> Integers:
     levels = list(range(span.bit_length()))
     # The way down clears what the long steps scattered, and changing the axes' order avoids a bias.
     stages = [
@@ -62,8 +69,7 @@ def diffuse(image: Image, guide: Image, contrast: float, span: int, trend: float
         for axis in ((ACROSS, DOWN) if turn % 2 else (DOWN, ACROSS))
     ]
     lags = np.cumsum([2**level * (axis == DOWN) for axis, level in stages])
-    taps = gaussian_taps(trend or 1, radius(trend))
-    return _sweep(image, guide, taps, np.float32(1 / contrast), np.column_stack([stages, lags]))
+    return np.column_stack([stages, lags])
 
 
 @kernel

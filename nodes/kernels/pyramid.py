@@ -1,6 +1,7 @@
 """Smooth fields at a half, a quarter, ... of the size, on a grid that is anchored in the frame."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from math import sqrt
 from typing import Any
 
@@ -67,6 +68,7 @@ def broad_reach(deviation: float) -> int:
     return pyramid.reach(radius(rest))
 
 
+@lru_cache(16)
 def _share_out(deviation: float) -> tuple[Pyramid, float]:
     """A pyramid, and the deviation that is left for its smallest plane."""
     pyramid = Pyramid.within(deviation)
