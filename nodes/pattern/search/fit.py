@@ -36,35 +36,47 @@ class Look(NamedTuple):
 
     sample: Sample
     """Without the long waves."""
-    peaks: list[Wave]
     long_waves: tuple[Steady, ...]
+    peaks: list[Wave]
     convincing: list[Wave] | None = None
     """The peaks that show a pattern, if they have been looked for."""
+
+
+class Sorted(NamedTuple):
+    """The waves of a channel that has no screen."""
+
+    sample: Sample
+    """Without the waves that are `settled`: the long ones, or those that clip."""
+    settled: tuple[Steady, ...]
+    groups: tuple[Steady, ...]
+    drifting: list[Wave]
+    rest: Sample
+    """Without the groups as well."""
 
 
 def fit_channels(
     samples: Sequence[Sample], each: Callable[..., Iterator[Any]] = map
 ) -> list[Channel]:
-    """`each` maps a function over the channels, and may do so on several threads."""
+    """`each` maps a function over the channels, and may do so on several threads.
+
+    The stages are short, so that three channels keep two workers busy to the end.
+    """
     if len(samples) > 1 and all(_same(sample, samples[0]) for sample in samples[1:]):
         return fit_channels(samples[:1], each) * len(samples)
     convinced = [False] * len(samples)
 
-    def look_at(n: int) -> Look:
-        look = _look(samples[n])
-        if look.sample and not any(convinced[:n]):  # only the first that convinces matters
-            look = look._replace(convincing=convincing_peaks(look.sample, look.peaks))
+    def look_at(numbered: tuple[int, tuple[Steady, ...]]) -> Look:
+        n, long_waves = numbered
+        rest = _without(samples[n], long_waves)
+        look = Look(rest, long_waves, candidates(rest))
+        if rest and not any(convinced[:n]):  # only the first that convinces matters
+            look = look._replace(convincing=convincing_peaks(rest, look.peaks))
             convinced[n] = bool(look.convincing)
         return look
 
-    fitted = list(each(_fit, _if_patterned(each(look_at, range(len(samples))))))
+    looks = each(look_at, enumerate(each(_long_waves, samples)))
+    fitted = list(each(_complete, each(_identify, _if_patterned(looks))))
     return fitted or [Channel(lines=lines) for lines in each(find_lines, samples)]
-
-
-def _look(sample: Sample) -> Look:
-    long_waves = _long_waves(sample)
-    rest = _without(sample, long_waves)
-    return Look(rest, candidates(rest), long_waves)
 
 
 def _if_patterned(looks: Iterator[Look]) -> Iterator[Look]:
@@ -100,7 +112,7 @@ def _without(sample: Sample, steady: Sequence[Steady]) -> Sample:
     return sample.minus(partial(steady_layer, groups=steady)) if steady else sample
 
 
-def _fit(look: Look) -> Channel:
+def _identify(look: Look) -> Channel | Sorted:
     sample, peaks, steady = look.sample, look.peaks, look.long_waves
     if not sample:
         return Channel()
@@ -109,7 +121,14 @@ def _fit(look: Look) -> Channel:
     if not steady and (clipped := fit_clipped(sample, peaks)):
         steady, sample = (clipped,), _without(sample, [clipped])
         peaks = candidates(sample)
-    groups, drifting, rest = _sort(sample, peaks)
+    return Sorted(sample, steady, *_sort(sample, peaks))
+
+
+def _complete(channel: Channel | Sorted) -> Channel:
+    """Add what else the waves need, or bring with them."""
+    if isinstance(channel, Channel):
+        return channel
+    sample, steady, groups, drifting, rest = channel
     if (steady or groups) and not any(map(is_prominent, drifting)):
         drifting = []  # they are the picture's own, or what the steady waves left
     found = [wave for group in groups for wave in group.waves] + drifting
