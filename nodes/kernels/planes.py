@@ -34,10 +34,14 @@ def bordered_planes(image: Image, border: int, *, mirrored: bool) -> Floats:
     return planes
 
 
-def picture_of(planes: Floats) -> Image:
+def picture_of(planes: Floats, rows: slice) -> Image:
+    """Only these rows are set."""
+    picture = np.empty((*planes.shape[1:], len(planes)), np.float32)
     if 1 < len(planes) <= MOST_FOR_OPENCV:
-        return np.asarray(cv2.merge(list(planes)), np.float32)
-    return np.ascontiguousarray(np.moveaxis(planes, 0, 2))
+        cv2.merge(list(planes[:, rows]), picture[rows])
+    else:
+        picture[rows] = np.moveaxis(planes[:, rows], 0, 2)
+    return picture
 
 
 @kernel

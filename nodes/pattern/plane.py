@@ -95,7 +95,10 @@ def take_off(
     parts: Sequence[Part | None],
     layer: Callable[[Plane, Part], Floats],
 ) -> Image:
-    """Subtract `layer(plane, part)` from each channel that has a part. Others stay exact."""
+    """Subtract `layer(plane, part)` from each channel that has a part. Others stay exact.
+
+    Only the core of the result is meant to be read.
+    """
     if not any(parts):
         return image
     planes, known, grey_level = planes_of(image), known_in(valid), np.float32(tile.frame.grey_level)
@@ -106,7 +109,7 @@ def take_off(
             planes[channel][tile.inner] -= taken if grey_level == 1 else taken * grey_level
 
     share(clean, range(len(planes)))
-    return picture_of(planes)
+    return picture_of(planes, tile.inner[0])
 
 
 def ramp(values: Floats, low: float, high: float) -> Floats:

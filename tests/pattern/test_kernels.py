@@ -104,7 +104,8 @@ def test_planes_make_their_picture_again(shape, channels):
     planes = planes_of(picture)
     assert np.array_equal(planes, np.moveaxis(picture, 2, 0))
     assert not np.shares_memory(planes, picture)
-    assert np.array_equal(picture_of(planes), picture)
+    assert np.array_equal(picture_of(planes, slice(None)), picture)
+    assert np.array_equal(picture_of(planes, slice(-1, None))[-1], picture[-1])
 
 
 @pytest.mark.parametrize("shape", [(1, 1, 1), (3, 2, 3), (9, 14, 1), (5, 8, 6)])
