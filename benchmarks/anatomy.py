@@ -1,25 +1,26 @@
 """Where one graph's time goes, and what a second worker gains."""
 
-import multiprocessing
 import statistics
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
-from functools import cache, partial
+from functools import partial
 from typing import Any
 from unittest import mock
+
+import numpy as np
 
 from ctflow.engine import sweep
 from ctflow.engine.canvas import Canvas
 
-from .floor import bare_seconds, count_transforms
-from .measure import in_turn, ratio, timer
+from .floor import bare_seconds, bare_seconds_on, count_transforms
+from .measure import Timer, in_turn, ratio, timer
 from .subjects import splitter, subject
 
 HEAD = [
     "two workers' speed-up",
-    "two processes'",
+    "at an even pace",
+    "the bare FFTs'",
     "scheduling",
     "copying",
     "in FFTs",
@@ -30,7 +31,8 @@ COPIES = [(sweep, "frozen"), (Canvas, "paste")]
 
 def anatomy(name: str, size: str, rounds: int) -> list[str]:
     """With one worker, the wall time that no node and no copy takes is that of scheduling."""
-    split, transforms = _alone(name, size), count_transforms(_alone(name, size))
+    split = splitter(name, subject(name, size)[0], workers=1)
+    transforms = count_transforms(split)
     scheduling, copying, transforming = [], [], []
     with ExitStack() as patches:
         copies = _clock(patches, COPIES)
@@ -54,28 +56,34 @@ def anatomy(name: str, size: str, rounds: int) -> list[str]:
 
 
 def speed_ups(name: str, size: str, rounds: int) -> list[str]:
-    """Of two workers, and of two processes that share nothing, which is what the machine allows."""
-    pool = partial(ProcessPoolExecutor, 1, multiprocessing.get_context("spawn"))
-    with pool() as first, pool() as second:
+    """Of two workers; the same if the processor kept its pace; and that of the bare transforms."""
+    worked: dict[int, list[float]] = {1: [], 2: []}
 
-        def side_by_side() -> None:
-            for job in [each.submit(_split_alone, name, size) for each in (first, second)]:
-                job.result()
+    def timed(workers: int) -> Timer:
+        split = splitter(name, subject(name, size)[0], workers)
 
-        two = splitter(name, subject(name, size)[0], workers=2)
-        works = {"one": _alone(name, size), "two": two, "apart": side_by_side}
-        seconds = in_turn({key: timer(work) for key, work in works.items()}, rounds)
-    twice = [2 * each for each in seconds["one"]]
-    return [ratio(seconds["one"], seconds["two"]), ratio(twice, seconds["apart"])]
+        def work() -> None:
+            before = _workers_seconds()
+            split()
+            worked[workers].append(_workers_seconds() - before)
+
+        return timer(work)
+
+    bare = {"bare one": partial(bare_seconds_on, 1), "bare two": partial(bare_seconds_on, 2)}
+    seconds = in_turn({"one": timed(1), "two": timed(2), **bare}, rounds)
+    one, two = (
+        np.divide(seconds[key], worked[n][1:]).tolist() for n, key in ((1, "one"), (2, "two"))
+    )
+    return [
+        ratio(seconds["one"], seconds["two"]),
+        ratio(one, two),
+        ratio(seconds["bare one"], seconds["bare two"]),
+    ]
 
 
-@cache
-def _alone(name: str, size: str) -> Callable[[], Any]:
-    return splitter(name, subject(name, size)[0], workers=1)
-
-
-def _split_alone(name: str, size: str) -> None:
-    _alone(name, size)()
+def _workers_seconds() -> float:
+    """The processor time of all threads but this one."""
+    return time.process_time() - time.thread_time()
 
 
 def _clock(patches: ExitStack, functions: Sequence[tuple[object, str]]) -> list[float]:
