@@ -88,13 +88,27 @@ def test_npy_is_never_unpickled(tmp_path, cause):
     assert "real numbers" in cause(tmp_path / "a.npy")
 
 
+@pytest.mark.parametrize(
+    ("tags", "message"),
+    [
+        ({"YCbCrSubSampling": (0, 3)}, "colour blocks are 0x3"),
+        ({"YCbCrSubSampling": (2, 2), "PlanarConfiguration": 2}, "unusual layout"),
+        ({"YCbCrSubSampling": (2, 2), "StripByteCounts": 5}, "too few samples"),
+        ({"YCbCrSubSampling": (2, 2), "Compression": 8}, "samples are damaged"),
+        ({"YCbCrSubSampling": (2, 2), "Compression": 32809}, "THUNDERSCAN"),
+    ],
+)
+def test_subsampled_colours_that_are_not_read(tmp_path, cause, tags, message):
+    Image.new("YCbCr", (2, 2)).save(tmp_path / "a.tif")
+    with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as tiff:
+        for name, value in tags.items():
+            tiff.pages[0].tags[name].overwrite(value)
+    assert message in cause(tmp_path / "a.tif")
+
+
 def test_colours_that_are_not_read(tmp_path, cause):
     tifffile.imwrite(tmp_path / "a.tif", np.zeros((2, 2), np.uint8), photometric="cfa")
     assert cause(tmp_path / "a.tif") == "its colours are CFA. Convert them to grey, RGB or CMYK."
-    Image.new("YCbCr", (2, 2)).save(tmp_path / "a.tif")
-    with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as tiff:
-        tiff.pages[0].tags["YCbCrSubSampling"].overwrite((2, 2))
-    assert cause(tmp_path / "a.tif") == "its YCbCr is subsampled. Convert it to RGB."
     tifffile.imwrite(
         tmp_path / "a.tif",
         np.zeros((2, 2, 3), np.float32),

@@ -1,7 +1,9 @@
 import io
 import struct
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 
+import av
 import cv2
 import numpy as np
 import pytest
@@ -205,6 +207,37 @@ def test_a_ycbcr_tiff_is_what_pillow_makes_of_it(tmp_path, noise, pixels, compre
     stored = Image.fromarray(noise(20, 30, 3)).convert("YCbCr")
     stored.save(tmp_path / "a.tif", compression=compression)
     assert pixels(tmp_path / "a.tif") == pytest.approx(np.float32(stored.convert("RGB")), abs=1)
+
+
+@pytest.mark.parametrize("compression", ["raw", "packbits", "lzw", "deflate"])
+@pytest.mark.parametrize(("layout", "high", "wide"), [(420, 2, 2), (422, 1, 2), (410, 4, 4)])
+def test_a_subsampled_tiff_from_ffmpeg(tmp_path, noise, pixels, layout, high, wide, compression):
+    frame = av.VideoFrame(203, 101, f"yuv{layout}p")
+    planes = [64 + noise(plane.height, plane.line_size, 1) // 2 for plane in frame.planes]
+    for plane, samples in zip(frame.planes, planes, strict=True):
+        plane.update(samples)
+    encoder = av.CodecContext.create("tiff", "w")
+    encoder.width, encoder.height, encoder.pix_fmt = frame.width, frame.height, frame.format.name
+    encoder.options = {"compression_algo": compression}
+    (tmp_path / "a.tif").write_bytes(bytes(encoder.encode(frame)[0]))
+    blue, red = (each.repeat(high, 0).repeat(wide, 1)[:101, :203] for each in planes[1:])
+    stored = np.dstack([planes[0][:, :203], red, blue]) - np.float32([15, 128, 128])
+    expected = cv2.cvtColor(
+        stored / np.float32([220, 224, 224]) + np.float32([0, 0.5, 0.5]), cv2.COLOR_YCrCb2RGB
+    )
+    assert pixels(tmp_path / "a.tif") == pytest.approx(255 * expected.clip(0, 1), abs=1.5)
+
+
+def test_a_subsampled_tiff_in_tiles(tmp_path, noise, pixels):
+    grey = noise(32, 48, 1)
+    blocks = grey.reshape(2, 8, 2, 3, 8, 2).transpose(0, 3, 1, 4, 2, 5).reshape(6, 64, 4)
+    tiles = (np.pad(tile, ((0, 0), (0, 2)), constant_values=128).tobytes() for tile in blocks)
+    options = {"photometric": "ycbcr", "subsampling": (1, 1), "compression": "zlib"}
+    shape = {"shape": (21, 37, 3), "dtype": np.uint8, "tile": (16, 16)}
+    tifffile.imwrite(tmp_path / "a.tif", map(zlib.compress, tiles), **shape, **options)
+    with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as tiff:
+        tiff.pages[0].tags["YCbCrSubSampling"].overwrite((2, 2))
+    assert np.array_equal(pixels(tmp_path / "a.tif"), grey[:21, :37].repeat(3, axis=2))
 
 
 def test_a_ycbcr_tiff_may_have_the_weights_and_ranges_of_hd_video(tmp_path, pixels):

@@ -10,9 +10,7 @@ from ...white import opaque
 from ..shallow import widen
 from .lab import Lab
 from .tags import Extra, Photometric, alpha_band
-from .ycbcr import YCbCr
-
-_JPEG_COMPRESSIONS = (6, 7, 33007, 34892)
+from .ycbcr import YCbCr, is_ycbcr
 
 
 class Direct:
@@ -84,8 +82,7 @@ class Indexed:
 def meaning_of(page: Any, no_data: float | None) -> Direct | Indexed | Lab | YCbCr:
     if page.photometric == Photometric.LAB:
         return Lab(page)
-    decoded = page.compression in _JPEG_COMPRESSIONS and page.planarconfig == 1
-    if page.photometric == Photometric.YCBCR and not decoded:
+    if is_ycbcr(page):
         return YCbCr(page)
     return (Indexed if page.photometric == Photometric.PALETTE else Direct)(page, no_data)
 

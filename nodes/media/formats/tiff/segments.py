@@ -13,6 +13,8 @@ from ...limits import claim_memory
 from ...page import Block
 from ...raster import BLOCK_BYTES, Samples, Shape, bytes_of, cut, whole
 from ..raw import check_length, read_exactly, read_rows
+from .subsampled import Subsampled
+from .ycbcr import is_ycbcr
 
 
 class Segments:
@@ -26,6 +28,8 @@ class Segments:
         tile, strip = (page.tilelength, page.tilewidth), (page.rowsperstrip, columns)
         self._size = tile if page.is_tiled else strip
         self._shift = shift
+        subsampled = is_ycbcr(page) and page.is_subsampled
+        self._subsampled = Subsampled(page, self._size) if subsampled else None
         self._grid = (math.ceil(rows / self._size[0]), math.ceil(columns / self._size[1]))
         offsets, lengths = page.dataoffsets, page.databytecounts
         if min(len(offsets), len(lengths)) < self._planes * math.prod(self._grid):
@@ -64,11 +68,16 @@ class Segments:
                 continue
             content = read_exactly(self._file, self._shift + offset, length)
             try:
-                decoded, *_ = page.decode(
-                    content, index, jpegtables=page.jpegtables, jpegheader=page.jpegheader
-                )
+                decoded = self._samples_of(content, index, segment)
             except NotImplementedError:
                 raise
             except RuntimeError as fault:  # what imagecodecs' errors derive from
                 raise ValueError(f"its samples are damaged at {segment} ({fault})") from fault
-            bands[...] = decoded[0, : segment.shape[0], : segment.shape[1]]
+            bands[...] = decoded[: segment.shape[0], : segment.shape[1]]
+
+    def _samples_of(self, content: bytes, index: int, segment: Region) -> Samples:
+        if self._subsampled:
+            return self._subsampled.decode(content, segment.shape[0])
+        tables, header = self._page.jpegtables, self._page.jpegheader
+        volume, *_ = self._page.decode(content, index, jpegtables=tables, jpegheader=header)
+        return np.asarray(volume[0])

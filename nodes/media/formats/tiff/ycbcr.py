@@ -6,9 +6,16 @@ import numpy as np
 
 from ...page import Colour
 from ...raster import Samples
-from .tags import Tag, alpha_band
+from .tags import Photometric, Tag, alpha_band
 
 _USUAL_WEIGHTS = 0.299, 0.587, 0.114
+_JPEG_COMPRESSIONS = (6, 7, 33007, 34892)
+
+
+def is_ycbcr(page: Any) -> bool:
+    """Whether its samples are still so once they are decompressed."""
+    converted = page.compression in _JPEG_COMPRESSIONS and page.planarconfig == 1
+    return page.photometric == Photometric.YCBCR and not converted
 
 
 class YCbCr:
@@ -19,8 +26,6 @@ class YCbCr:
 
     def __init__(self, page: Any) -> None:
         bands = page.samplesperpixel - len(page.extrasamples)
-        if page.is_subsampled:
-            raise ValueError("its YCbCr is subsampled. Convert it to RGB.")
         if bands != 3 or page.bitspersample not in (8, 16) or page.dtype.kind != "u":
             raise ValueError("its YCbCr is not three bands of 8 or 16 bits. Convert it to RGB.")
         self.alpha = alpha_band(page)
