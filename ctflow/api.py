@@ -12,7 +12,7 @@ from weakref import WeakSet
 
 import networkx as nx
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .cache.keys import Keys
 from .cache.store import Store
@@ -24,6 +24,7 @@ from .errors import UsageError
 from .graph.blueprint import Blueprint
 from .graph.build import build
 from .graph.overrides import from_mapping
+from .model.arrays import as_array
 from .model.endpoints import Origin
 from .model.ports import Kind
 from .model.registry import load_nodes
@@ -89,7 +90,7 @@ class Graph:
         """Run on an array or a file. For a file of several frames each output is a list."""
         if picture is None and self._blueprint.takes_input:
             raise UsageError(f"the graph {self._blueprint.name} needs a picture to run on.")
-        data = Path(picture) if isinstance(picture, str | os.PathLike) else _as_array(picture)
+        data = Path(picture) if isinstance(picture, str | os.PathLike) else as_array(picture)
         tally = Tally()
         frames = list(self._frames(Origin(data), outputs, tile, workers, cache, tally))
         if len(frames) == 1:
@@ -113,7 +114,7 @@ class Graph:
         else:
             # A frame that is looked at again must not change when the caller reuses its buffer.
             copy = True if self._blueprint.carries else None
-            arrays = (_as_array(frame, copy) for frame in frames)
+            arrays = (as_array(frame, copy) for frame in frames)
             if (first := next(arrays, None)) is None:
                 return
             origin = Origin(chain(iter([first]), arrays))
@@ -152,12 +153,6 @@ class Graph:
 
     def __repr__(self) -> str:
         return f"<ctflow.Graph {self._blueprint.name}: {', '.join(self.outputs)}>"
-
-
-def _as_array(picture: Any, copy: bool | None = None) -> NDArray[Any]:
-    if getattr(picture, "palette", None) and picture.mode in ("P", "PA"):
-        picture = picture.convert("RGBA").convert("RGB")  # NumPy would take Pillow's indices
-    return np.array(picture, copy=copy, subok=True)
 
 
 def load(

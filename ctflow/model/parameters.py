@@ -14,6 +14,7 @@ import numpy as np
 from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
 
 from ..errors import suggest
+from .arrays import as_array, is_array_like
 
 _STRICT = ConfigDict(strict=True, allow_inf_nan=False, arbitrary_types_allowed=True)
 _NOUNS = {
@@ -78,6 +79,8 @@ class Parameter:
         except ValidationError as fault:
             _raise_own_complaint(fault)
         try:
+            if is_array_like(value):
+                return self._adapter.validate_python(as_array(value))
             # By JSON's rules text may be a path, and a list a tuple, yet "3" is still no number.
             return self._adapter.validate_json(json.dumps(value))
         except (TypeError, ValueError) as fault:

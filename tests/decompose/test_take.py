@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import tifffile
 from pictures import rms, save, scene
+from PIL import Image
 
 import ctflow
 
@@ -37,6 +38,11 @@ def share(write):
         return np.sum(split["texture"] * whole, axis=2) / np.sum(whole**2, axis=2)
 
     return share
+
+
+@pytest.mark.parametrize("mode", ["1", "L", "P", "RGB"])
+def test_a_pillow_image_is_a_mask(share, mode):
+    assert share(Image.fromarray(HALVES).convert(mode)) == pytest.approx(HALVES * 1.0, abs=1e-3)
 
 
 @pytest.mark.parametrize(
