@@ -33,15 +33,21 @@ def build(graph: str | Path, overrides: Mapping[str, Item]) -> Blueprint:
     uses = {scope.prefix + name: _Use(scope, name, node) for scope, name, node in top.nodes()}
     steps = {name: use.step() for name, use in uses.items()}
     dag = dag_of(steps)
-    if not nx.is_directed_acyclic_graph(dag):
+    try:
+        order = list(nx.lexicographical_topological_sort(dag, key=list(steps).index))
+    except nx.NetworkXUnfeasible:
         ring = [edge[0] for edge in nx.find_cycle(dag)]
         chain = " -> ".join([*ring, ring[0]])
-        raise uses[ring[0]].entry.type.fault(f"the wires form a cycle: {chain}. Remove one.")
+        message = f"the wires form a cycle: {chain}. Remove one."
+        raise uses[ring[0]].entry.type.fault(message) from None
     for name, use in uses.items():
         use.check_types(steps[name], steps)
     if not top.sinks:
         raise UsageError(f"{draft.place}: the graph has no output. Add a node of type sink.file.")
-    needed = set(top.sinks).union(*(nx.ancestors(dag, sink) for sink in top.sinks))
+    needed = set(top.sinks)
+    for name in reversed(order):
+        if name in needed:
+            needed.update(dag.predecessors(name))
     if len(sources := needed.intersection(top.sources)) != 1:
         raise UsageError(
             f"{draft.place}: the outputs come from {len(sources)} sources. "
@@ -49,7 +55,6 @@ def build(graph: str | Path, overrides: Mapping[str, Item]) -> Blueprint:
         )
     used = [item for name in needed for item in uses[name].settings]
     _warn_of_unused(overrides, [*used, *([draft.expand(draft.hold)] if draft.hold else [])])
-    order = nx.lexicographical_topological_sort(dag, key=list(steps).index)
     return Blueprint(
         name=path.stem,
         doc=draft.doc,
