@@ -27,6 +27,7 @@ class Crew:
         self.size = size
         self._pool = ThreadPoolExecutor(size, "ctflow", _prepare_worker)
         self._offers: dict[Offer[Any], None] = {}  # the open ones, oldest first
+        self._helpers = 0  # calls for help that wait in the pool's queue
         self._changed = threading.Condition()
 
     def submit(self, job: Callable[[], Done], abandoned: threading.Event) -> Future[Done]:
@@ -41,8 +42,7 @@ class Crew:
         with self._changed:
             self._offers[offer] = None
             self._changed.notify_all()
-        with suppress(RuntimeError):  # the pool is closed, as the run has failed
-            self._pool.submit(self._help)  # behind the jobs, which come first
+        self._call_for_help()
         return offer
 
     def withdraw(self, offer: "Offer[Any]") -> bool:
@@ -64,6 +64,21 @@ class Crew:
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
+
+    def _call_for_help(self) -> None:
+        """The call waits behind the jobs, which come first. One for each mate is enough."""
+        with self._changed:
+            if self._helpers >= min(len(self._offers), self.size - 1):
+                return
+            self._helpers += 1
+        with suppress(RuntimeError):  # the pool is closed, as the run has failed
+            self._pool.submit(self._answer)
+
+    def _answer(self) -> None:
+        with self._changed:
+            self._helpers -= 1
+        self._help()
+        self._call_for_help()
 
     def _help(self) -> None:
         with self._changed:

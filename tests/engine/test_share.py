@@ -38,6 +38,24 @@ def test_idle_workers_take_parts_and_the_order_stays(chain, workers):
     assert len(threads) == workers
 
 
+def test_one_mate_takes_offer_after_offer(chain):
+    last_taken = threading.Event()
+
+    def part(number):
+        if number == 9:
+            last_taken.set()
+        assert number or last_taken.wait(20)
+        return threading.get_ident()
+
+    @node("test.shared")
+    def shared(image: Image) -> Image:
+        own, *others = share(part, range(10))
+        assert own not in others
+        return image
+
+    assert np.array_equal(chain(LAST).run(COLUMN, tile=0, workers=2)["out"], COLUMN)
+
+
 def test_a_worker_that_waits_for_a_tile_helps_with_it(chain, monkeypatch):
     together, waiting, wait = threading.Barrier(2, timeout=20), threading.Event(), Crew.wait_until
     monkeypatch.setattr(Crew, "wait_until", lambda *given: waiting.set() or wait(*given))
