@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from PIL import Image
 from skimage.restoration import denoise_tv_chambolle
 
-from .anatomy import HEAD, anatomy
+from . import anatomy, workers
 from .measure import (
     cost_of,
     cost_of_ctflow,
@@ -121,7 +121,7 @@ def on_barbara(file: Path, rounds: int) -> Iterator[list[str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parts = [*SIZES, "barbara", "anatomy", "start-up"]
+    parts = [*SIZES, "barbara", "anatomy", "workers", "start-up"]
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--rounds", type=int, default=11, help="24MP takes at most 3")
     parser.add_argument("--points", type=Path, help="a JSON file for 1080p's times and errors")
@@ -154,7 +154,10 @@ def main() -> None:
         file = data / "classic" / "barbara_colour_720x576.png"
         print_table(["Barbara", "time over rolling guidance"], on_barbara(file, options.rounds))
     if "anatomy" in options.only:
-        print_table(["1080p", *HEAD], (anatomy(n, "1080p", options.rounds) for n in GRAPHS))
+        shares = (anatomy.shares_of(name, "1080p", options.rounds) for name in GRAPHS)
+        print_table(["1080p", *anatomy.HEAD], shares)
+    if "workers" in options.only:
+        print_table(["1080p", *workers.HEAD], workers.speed_ups(GRAPHS, "1080p", options.rounds))
     if "start-up" in options.only:
         print_table(["256x256", "whole command over bare imports"], start_up(options.rounds))
 
