@@ -2,6 +2,7 @@
 
 import json
 import sys
+from operator import truediv
 from pathlib import Path
 from statistics import median
 
@@ -22,7 +23,8 @@ def main() -> None:
     figure = Figure(figsize=(7.5, 3.8), layout="constrained")
     axes = figure.subplots()
     for name, row in rows.items():
-        point = median(row["seconds"]) / median(rows["rolling guidance"]["seconds"]), row["error"]
+        ratios = map(truediv, row["seconds"], rows["rolling guidance"]["seconds"])
+        point = median(ratios), row["error"]
         colour = "#777777" if name in PEERS else "#0b62b5"
         axes.plot(*point, "s" if name in PEERS else "o", color=colour)
         label = f"{name}\n({PEERS[name]})" if name in PEERS else name
