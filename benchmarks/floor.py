@@ -51,8 +51,8 @@ def bare_seconds_on(threads: int) -> float:
 
     start = time.perf_counter()
     with ThreadPoolExecutor(threads) as pool:
-        for _ in range(threads):
-            pool.submit(work)
+        for job in [pool.submit(work) for _ in range(threads)]:
+            job.result()
     return time.perf_counter() - start
 
 
