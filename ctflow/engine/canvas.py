@@ -27,7 +27,7 @@ class Canvas:
     pixels: Image
 
     def __init__(self, frame: Frame, tiles: Iterable[Region]) -> None:
-        self._frame, self._missing = frame, set(tiles)
+        self._frame, self.missing = frame, set(tiles)
         self._lock = threading.Lock()
 
     def paste(self, tile: Region, pixels: Image) -> None:
@@ -36,18 +36,18 @@ class Canvas:
                 self.pixels = np.empty((*self._frame.region.shape, pixels.shape[2]), np.float32)
         self.pixels[tile.slices] = pixels
         with self._lock:
-            self._missing.discard(tile)
+            self.missing.discard(tile)
         if crew := mates():
             crew.wake()
 
     def wait_for(self, region: Region) -> None:
         """A lone worker does the jobs in turn, and never has to wait."""
         if crew := mates():
-            crew.wait_until(partial(self._holds, region))
+            crew.wait_until(partial(self.holds, region))
 
-    def _holds(self, region: Region) -> bool:
+    def holds(self, region: Region) -> bool:
         with self._lock:
-            return hasattr(self, "pixels") and not any((t & region).area for t in self._missing)
+            return hasattr(self, "pixels") and not any((t & region).area for t in self.missing)
 
     def __call__(self, region: Region) -> Image:
         return self.pixels[region.slices]

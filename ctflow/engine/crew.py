@@ -22,27 +22,56 @@ class Abandoned(BaseException):
     """Ends a job whose result nobody waits for any more."""
 
 
+class _Job(NamedTuple):
+    work: Callable[[], Any]
+    outcome: Future[Any]
+    ready: Callable[[], bool] | None
+
+    def can_start(self, first: bool) -> bool:
+        return first if self.ready is None else self.outcome.cancelled() or self.ready()
+
+    def do(self) -> None:
+        if self.outcome.set_running_or_notify_cancel():
+            try:
+                self.outcome.set_result(self.work())
+            except BaseException as fault:
+                self.outcome.set_exception(fault)
+
+
 class Crew:
+    """A free worker takes the oldest job that can start, or else the oldest offer."""
+
     def __init__(self, size: int) -> None:
         self.size = size
         self._pool = ThreadPoolExecutor(size, "ctflow", _prepare_worker)
+        self._jobs: list[_Job] = []
         self._offers: dict[Offer[Any], None] = {}  # the open ones, oldest first
-        self._helpers = 0  # calls for help that wait in the pool's queue
+        self._idle = size
         self._changed = threading.Condition()
 
-    def submit(self, job: Callable[[], Done], abandoned: threading.Event) -> Future[Done]:
+    def submit(
+        self,
+        job: Callable[[], Done],
+        abandoned: threading.Event,
+        ready: Callable[[], bool] | None = None,
+    ) -> Future[Done]:
+        """A job starts once it is `ready`. Without that it starts in turn, after all before it."""
+
         def work() -> Done:
             _duty.set(_Duty(self, abandoned))
             return job()
 
-        return self._pool.submit(work)
+        outcome: Future[Done] = Future()
+        with self._changed:
+            self._jobs.append(_Job(work, outcome, ready if self.size > 1 else None))
+            self.wake()
+        return outcome
 
     def offer(self, work: Callable[[], Done]) -> "Offer[Done]":
         offer = Offer(self, work)
         with self._changed:
             self._offers[offer] = None
-            self._changed.notify_all()
-        self._call_for_help()
+            self.wake()
         return offer
 
     def withdraw(self, offer: "Offer[Any]") -> bool:
@@ -51,40 +80,45 @@ class Crew:
             return self._offers.pop(offer, False) is None
 
     def wait_until(self, ready: Callable[[], bool]) -> None:
-        """Take up offers meanwhile. Whoever makes it ready calls `wake`."""
+        """Take up offers meanwhile."""
         while not ready():
             stop_if_abandoned()
-            self._help()
             with self._changed:
                 self._changed.wait_for(lambda: self._offers or ready(), 0.1)
+                oldest = next(iter(self._offers), None)
+            if oldest:
+                oldest.take_up()
 
     def wake(self) -> None:
+        """Whoever makes a job or a waiting worker ready calls this."""
         with self._changed:
             self._changed.notify_all()
+            if self._idle and (self._jobs or self._offers):
+                self._idle -= 1
+                with suppress(RuntimeError):  # the pool is closed, as the run has failed
+                    self._pool.submit(self._serve)
 
     def close(self) -> None:
+        with self._changed:
+            self._jobs.clear()
         self._pool.shutdown(wait=False, cancel_futures=True)
 
-    def _call_for_help(self) -> None:
-        """The call waits behind the jobs, which come first. One for each mate is enough."""
-        with self._changed:
-            if self._helpers >= min(len(self._offers), self.size - 1):
-                return
-            self._helpers += 1
-        with suppress(RuntimeError):  # the pool is closed, as the run has failed
-            self._pool.submit(self._answer)
+    def _serve(self) -> None:
+        while work := self._next():
+            work()
+            del work  # a job holds on to whole pictures
 
-    def _answer(self) -> None:
+    def _next(self) -> Callable[[], None] | None:
         with self._changed:
-            self._helpers -= 1
-        self._help()
-        self._call_for_help()
-
-    def _help(self) -> None:
-        with self._changed:
-            oldest = next(iter(self._offers), None)
-        if oldest:
-            oldest.take_up()
+            for place, job in enumerate(self._jobs):
+                if job.can_start(first=not place):
+                    del self._jobs[place]
+                    self.wake()
+                    return job.do
+            if self._offers:
+                return next(iter(self._offers)).take_up
+            self._idle += 1
+            return None
 
 
 def _prepare_worker() -> None:

@@ -7,14 +7,26 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
-from typing import Protocol, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 from .crew import Crew
 from .memory import keep_freed_memory
 
 Job = TypeVar("Job")
 Done = TypeVar("Done")
+
+
+@dataclass(frozen=True)
+class Gated(Generic[Done]):
+    """A job that needs the work of earlier ones. Until it is ready, later ones may overtake it."""
+
+    work: Callable[..., Done]
+    ready: Callable[[], bool]
+
+    def __call__(self, *arguments: object) -> Done:
+        return self.work(*arguments)
 
 
 class Executor(Protocol):
@@ -61,7 +73,8 @@ class Threads:
         queue: deque[Future[Done]] = deque()
         try:
             for job in jobs:
-                queue.append(self._crew.submit(partial(function, job), abandoned))
+                ready = job.ready if isinstance(job, Gated) else None
+                queue.append(self._crew.submit(partial(function, job), abandoned, ready))
                 if len(queue) >= 2 * self.workers + lead:
                     yield self._first(queue, lead)
             while queue:
@@ -70,6 +83,7 @@ class Threads:
             abandoned.set()
             for future in queue:
                 future.cancel()
+            self._crew.wake()
 
     def close(self) -> None:
         self._crew.close()

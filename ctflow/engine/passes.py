@@ -13,6 +13,7 @@ from ..model.values import Image
 from .backlog import Backlog, Work, booked, tallied
 from .canvas import Canvas, Crop
 from .crew import share
+from .executors import Gated
 from .memory import return_freed_memory
 from .resources import Resources
 from .route import route
@@ -137,7 +138,13 @@ class Passes:
             arrived = zip(self.anywhere(fetched, compute, tiles), self.tiles, strict=True)
             store(hand_over(pictures, core, resources.tally) for pictures, core in arrived)
         else:
-            jobs = [partial(on_tile, sweep, do_both, tile) for tile in tiles]
+            jobs = [
+                Gated(
+                    partial(on_tile, sweep, do_both, tile),
+                    ready=partial(sweep.can_read, fetched, tile.core),
+                )
+                for tile in tiles
+            ]
             self._backlog.add(jobs, store, resources)
 
     def _bulky(self, sweep: Sweep, wires: Sequence[Wire]) -> bool:

@@ -52,6 +52,12 @@ class Sweep:
     def route(self, wires: Iterable[Wire], region: Region) -> Route:
         return self.router(self.frame, self._reaches, tuple(wires), region)
 
+    def can_read(self, wires: Iterable[Wire], region: Region) -> bool:
+        """Whether the canvases hold by now all that the pictures of this region come from."""
+        unfinished = {w: r for w, r in self.readers.items() if isinstance(r, Canvas) and r.missing}
+        needed = self.route(wires, region).regions if unfinished else {}
+        return all(canvas.holds(needed[wire]) for wire, canvas in unfinished.items())
+
     @cached_property
     def _reaches(self) -> tuple[Reach, ...]:
         return tuple(
