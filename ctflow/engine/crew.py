@@ -46,7 +46,7 @@ class Crew:
         self._pool = ThreadPoolExecutor(size, "ctflow", _prepare_worker)
         self._jobs: list[_Job] = []
         self._offers: dict[Offer[Any], None] = {}  # the open ones, oldest first
-        self._idle = size
+        self._idle, self._rousing = size, False
         self._changed = threading.Condition()
 
     def submit(
@@ -93,8 +93,8 @@ class Crew:
         """Whoever makes a job or a waiting worker ready calls this."""
         with self._changed:
             self._changed.notify_all()
-            if self._idle and (self._jobs or self._offers):
-                self._idle -= 1
+            if self._idle and not self._rousing and (self._jobs or self._offers):
+                self._idle, self._rousing = self._idle - 1, True
                 with suppress(RuntimeError):  # the pool is closed, as the run has failed
                     self._pool.submit(self._serve)
 
@@ -104,6 +104,7 @@ class Crew:
         self._pool.shutdown(wait=False, cancel_futures=True)
 
     def _serve(self) -> None:
+        self._rousing = False
         while work := self._next():
             work()
             del work  # a job holds on to whole pictures
@@ -116,6 +117,8 @@ class Crew:
                     self.wake()
                     return job.do
             if self._offers:
+                if len(self._offers) > 1:
+                    self.wake()
                 return next(iter(self._offers)).take_up
             self._idle += 1
             return None
