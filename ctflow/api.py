@@ -4,6 +4,7 @@ import atexit
 import os
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
+from functools import cached_property
 from itertools import chain
 from numbers import Integral
 from pathlib import Path
@@ -21,7 +22,7 @@ from .engine.job import Destination, Job
 from .engine.resources import Resources
 from .engine.tally import Tally
 from .errors import UsageError
-from .graph.blueprint import Blueprint
+from .graph.blueprint import Blueprint, dag_of
 from .graph.build import build
 from .graph.overrides import from_mapping
 from .model.arrays import as_array
@@ -69,10 +70,10 @@ class Graph:
     def __init__(self, blueprint: Blueprint) -> None:
         self._blueprint = blueprint
 
-    @property
+    @cached_property
     def dag(self) -> "nx.DiGraph[str]":
         """Its nodes by id, each with `type` and `parameters`. An edge has `ports`."""
-        return self._blueprint.dag
+        return dag_of(self._blueprint.steps)
 
     @property
     def outputs(self) -> tuple[str, ...]:

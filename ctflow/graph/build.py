@@ -3,17 +3,18 @@
 import logging
 from collections.abc import Mapping
 from difflib import get_close_matches
+from functools import lru_cache
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import networkx as nx
 
 from ..errors import UsageError, suggest
-from ..model.declaration import Access, Node, arguments_of, call_with
+from ..model.declaration import Access, Node, arguments_of, call_with, declared
 from ..model.parameters import Parameter, Range
 from ..model.ports import Kind, Port
 from .blueprint import Blueprint, Step, dag_of
-from .document import Item
+from .document import Item, read_document
 from .draft import Draft, read_draft
 from .library import find_graph
 from .scope import Scope
@@ -27,6 +28,33 @@ def build(graph: str | Path, overrides: Mapping[str, Item]) -> Blueprint:
         path = find_graph(str(graph), Path())
     except LookupError as fault:
         raise UsageError(str(fault)) from None
+    if overrides:
+        return _build(path, overrides).blueprint
+    nodes = tuple(declared.values())
+    if not _remembered(path, nodes).is_current():
+        _remembered.cache_clear()
+    return _remembered(path, nodes).blueprint
+
+
+class _Built(NamedTuple):
+    blueprint: Blueprint
+    documents: Mapping[Path, Item]
+    """All the files that it was made from."""
+
+    def is_current(self) -> bool:
+        try:
+            return all(read_document(path) is known for path, known in self.documents.items())
+        except UsageError:  # building it again says where the file was named
+            return False
+
+
+@lru_cache(maxsize=16)
+def _remembered(path: Path, nodes: tuple[Node, ...]) -> _Built:
+    """For a program that calls `run` on picture after picture. New nodes call for a new check."""
+    return _build(path, {})
+
+
+def _build(path: Path, overrides: Mapping[str, Item]) -> _Built:
     draft = read_draft(path)
     draft.override(overrides)
     top = Scope(draft, (path,))
@@ -55,7 +83,7 @@ def build(graph: str | Path, overrides: Mapping[str, Item]) -> Blueprint:
         )
     used = [item for name in needed for item in uses[name].settings]
     _warn_of_unused(overrides, [*used, *([draft.expand(draft.hold)] if draft.hold else [])])
-    return Blueprint(
+    blueprint = Blueprint(
         name=path.stem,
         doc=draft.doc,
         params={name: item.plain() for name, item in draft.params.items()},
@@ -63,6 +91,7 @@ def build(graph: str | Path, overrides: Mapping[str, Item]) -> Blueprint:
         outputs=tuple(top.sinks),
         hold=_hold(draft),
     )
+    return _Built(blueprint, top.documents)
 
 
 def _warn_of_unused(overrides: Mapping[str, Item], used: list[Item]) -> None:

@@ -39,6 +39,8 @@ class Draft:
     hold: Item | None = None
     params: dict[str, Item] = field(default_factory=dict)
     nodes: dict[str, NodeDraft] = field(default_factory=dict)
+    documents: dict[Path, Item] = field(default_factory=dict)
+    """Its own file and those that it extends, as they were read."""
 
     def override(self, overrides: Mapping[str, Item]) -> None:
         """Apply `param`, `node.type` and `node.parameter` keys. Swaps go first."""
@@ -100,6 +102,7 @@ def read_draft(path: Path, within: tuple[Path, ...] = ()) -> Draft:
         within = (*within, path)
         draft = read_draft(locate(_name(top["extends"], "extends"), within), within)
         draft.place = document.place
+    draft.documents[path] = document
     if "doc" in top:
         draft.doc = str(_name(top["doc"], "doc").text).strip()
     draft.hold = top.get("hold", draft.hold)

@@ -29,6 +29,8 @@ class Scope:
         self.draft, self.files, self.outer, self.name = draft, files, outer, name
         self.prefix: str = f"{outer.prefix}{name}." if outer else ""
         self.counter: Iterator[int] = outer.counter if outer else count(1)
+        self.documents: dict[Path, Item] = outer.documents if outer else {}
+        self.documents |= draft.documents
         self.members = {name: self._open(name, entry) for name, entry in draft.nodes.items()}
         self.sources, self.sinks = self._having(Access.SOURCE), self._having(Access.SINK)
 

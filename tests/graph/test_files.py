@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import ctflow
+from ctflow.graph.build import build
 from ctflow.graph.document import read_document
 
 GRAPH = """version: 1
@@ -85,3 +86,51 @@ def test_what_is_refused(content, message):
     with pytest.raises(ctflow.UsageError, match=message):
         ctflow.load("g.yaml")
     assert not Path("ran").exists()
+
+
+def scale_in(graph):
+    return ctflow.load(graph).dag.nodes["inner.coarse"]["parameters"]["scale"]
+
+
+@pytest.fixture
+def nested(write):
+    write("base.yaml", "{extends: fast-filter, params: {scale: 3}}")
+    write("inner.yaml", "{extends: base.yaml}")
+    outer = """
+        nodes:
+          source: {type: source.file}
+          inner: {type: inner.yaml, in: {image: source}}
+          out: {type: sink.file, in: {image: inner}}
+    """
+    return write("g.yaml", outer)
+
+
+def test_a_graph_is_checked_once_while_its_files_stay(nested):
+    assert build(nested, {}) is build(nested, {})
+    ctflow.load(nested).dag.nodes["inner.coarse"]["parameters"]["scale"] = 9
+    assert scale_in(nested) == 3
+
+
+@pytest.mark.parametrize("edited", ["base.yaml", "inner.yaml"])
+def test_an_edit_to_any_of_its_files_shows_at_once(nested, write, edited):
+    assert scale_in(nested) == 3
+    write(edited, "{extends: fast-filter, params: {scale: 4}}")
+    assert scale_in(nested) == 4
+
+
+def test_a_file_that_has_gone_is_missed_where_it_was_named(nested):
+    ctflow.load(nested)
+    Path("base.yaml").unlink()
+    with pytest.raises(ctflow.UsageError, match=r"inner\.yaml:1: there is no graph file"):
+        ctflow.load(nested)
+
+
+def test_a_node_that_is_declared_again_takes_over(write):
+    write("g.yaml", "{extends: fast-filter, nodes: {coarse: {type: test.level}}}")
+    for value in 1, 2:
+
+        @ctflow.node("test.level")
+        def level(image: ctflow.Image, *, value: int = value) -> ctflow.Image:
+            return image + value
+
+        assert ctflow.run("g.yaml", [[0.0]])["cartoon"] == value
