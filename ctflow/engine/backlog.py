@@ -24,7 +24,7 @@ class _Pass(NamedTuple):
 
 
 class Backlog:
-    """Jobs start in order, so one may wait for any earlier one without a deadlock."""
+    """Only a ready job overtakes, so one may wait for any earlier one without a deadlock."""
 
     def __init__(self) -> None:
         self._passes: deque[_Pass] = deque()

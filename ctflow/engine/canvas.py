@@ -27,7 +27,7 @@ class Canvas:
     pixels: Image
 
     def __init__(self, frame: Frame, tiles: Iterable[Region]) -> None:
-        self._frame, self.missing = frame, set(tiles)
+        self._frame, self._missing = frame, set(tiles)
         self._lock = threading.Lock()
 
     def paste(self, tile: Region, pixels: Image) -> None:
@@ -36,7 +36,7 @@ class Canvas:
                 self.pixels = np.empty((*self._frame.region.shape, pixels.shape[2]), np.float32)
         self.pixels[tile.slices] = pixels
         with self._lock:
-            self.missing.discard(tile)
+            self._missing.discard(tile)
         if crew := mates():
             crew.wake()
 
@@ -45,9 +45,13 @@ class Canvas:
         if crew := mates():
             crew.wait_until(partial(self.holds, region))
 
+    @property
+    def full(self) -> bool:
+        return not self._missing
+
     def holds(self, region: Region) -> bool:
         with self._lock:
-            return hasattr(self, "pixels") and not any((t & region).area for t in self.missing)
+            return hasattr(self, "pixels") and not any((t & region).area for t in self._missing)
 
     def __call__(self, region: Region) -> Image:
         return self.pixels[region.slices]

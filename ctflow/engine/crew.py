@@ -28,7 +28,10 @@ class _Job(NamedTuple):
     ready: Callable[[], bool] | None
 
     def can_start(self, first: bool) -> bool:
-        return first if self.ready is None else self.outcome.cancelled() or self.ready()
+        try:
+            return self.outcome.cancelled() or (self.ready() if self.ready else first)
+        except Exception:  # the job will meet this fault too, and can tell it
+            return first
 
     def do(self) -> None:
         if self.outcome.set_running_or_notify_cancel():
@@ -46,7 +49,7 @@ class Crew:
         self._pool = ThreadPoolExecutor(size, "ctflow", _prepare_worker)
         self._jobs: list[_Job] = []
         self._offers: dict[Offer[Any], None] = {}  # the open ones, oldest first
-        self._idle, self._rousing = size, False
+        self._busy, self._rousing = 0, False
         self._changed = threading.Condition()
 
     def submit(
@@ -90,21 +93,30 @@ class Crew:
                 oldest.take_up()
 
     def wake(self) -> None:
-        """Whoever makes a job or a waiting worker ready calls this."""
+        """Whoever makes a job or a waiting worker ready calls this.
+
+        It rouses one worker, who rouses the next. Two at once might be put on the same core.
+        """
         with self._changed:
             self._changed.notify_all()
-            if self._idle and not self._rousing and (self._jobs or self._offers):
-                self._idle, self._rousing = self._idle - 1, True
-                with suppress(RuntimeError):  # the pool is closed, as the run has failed
-                    self._pool.submit(self._serve)
+            if self._rousing or self._busy == self.size or not (self._jobs or self._offers):
+                return
+            try:
+                self._pool.submit(self._serve)
+                self._rousing = True
+            except RuntimeError:  # no thread is to be had, but a busy one will do all the work
+                if not self._busy:
+                    raise
 
     def close(self) -> None:
         with self._changed:
-            self._jobs.clear()
+            while self._jobs:
+                self._jobs.pop().outcome.cancel()
         self._pool.shutdown(wait=False, cancel_futures=True)
 
     def _serve(self) -> None:
-        self._rousing = False
+        with self._changed:
+            self._busy, self._rousing = self._busy + 1, False
         while work := self._next():
             work()
             del work  # a job holds on to whole pictures
@@ -116,11 +128,11 @@ class Crew:
                     del self._jobs[place]
                     self.wake()
                     return job.do
+            if len(self._offers) > 1:
+                self.wake()
             if self._offers:
-                if len(self._offers) > 1:
-                    self.wake()
                 return next(iter(self._offers)).take_up
-            self._idle += 1
+            self._busy -= 1
             return None
 
 

@@ -83,7 +83,7 @@ class Threads:
             abandoned.set()
             for future in queue:
                 future.cancel()
-            self._crew.wake()
+            self._crew.wake()  # to drop those, which hold on to whole pictures
 
     def close(self) -> None:
         self._crew.close()

@@ -54,7 +54,7 @@ class Sweep:
 
     def can_read(self, wires: Iterable[Wire], region: Region) -> bool:
         """Whether the canvases hold by now all that the pictures of this region come from."""
-        unfinished = {w: r for w, r in self.readers.items() if isinstance(r, Canvas) and r.missing}
+        unfinished = {w: r for w, r in self.readers.items() if isinstance(r, Canvas) and not r.full}
         needed = self.route(wires, region).regions if unfinished else {}
         return all(canvas.holds(needed[wire]) for wire, canvas in unfinished.items())
 

@@ -3,6 +3,7 @@ import threading
 import time
 import weakref
 from collections.abc import Iterable
+from contextlib import nullcontext
 from typing import Annotated, NamedTuple
 
 import cv2
@@ -15,7 +16,7 @@ from threadpoolctl import threadpool_info
 import ctflow
 from ctflow import Image, Record, Region, Scan, Signed, Spectra, Survey, Tile, node
 from ctflow.engine import memory
-from ctflow.engine.executors import Threads
+from ctflow.engine.executors import Gated, Threads
 
 PICTURE = scene(60, 90)
 
@@ -272,6 +273,52 @@ def test_a_fault_is_told_while_later_jobs_still_wait():
         list(Threads(2).map(work, range(20), lead=8))
     release.set()
     assert not gave_up
+
+
+def test_a_slow_tile_holds_up_only_those_that_need_it(chain):
+    overtaken = threading.Event()
+
+    @node("test.slow")
+    def slow(image: Image, tile: Tile) -> Image:
+        assert tile.core.top or overtaken.wait(20)
+        return image + 1
+
+    @node("test.wide", margin=1)
+    def wide(image: Image) -> Image:
+        overtaken.set()
+        return image
+
+    graph = chain(
+        "slow: {type: test.slow, in: {image: source}}", "last: {type: test.wide, in: {image: slow}}"
+    )
+    column = np.arange(40.0)[:, None]
+    assert np.array_equal(graph.run(column, tile=10, workers=2)["out"], column + 1)
+
+
+def test_jobs_that_a_fault_leaves_unready_do_not_block_the_next_input():
+    threads = Threads(2)
+    jobs = [Gated(lambda: 1 / 0, ready=lambda: True), Gated(lambda: 1, ready=lambda: False)]
+    with pytest.raises(ZeroDivisionError):
+        list(threads.map(lambda job: job(), jobs))
+    assert list(threads.map(abs, [-1, -2])) == [1, 2]
+
+
+@pytest.mark.parametrize("granted", [0, 1])
+def test_a_limit_on_threads_ends_in_a_result_or_a_fault(monkeypatch, granted):
+    start, left, all_given = threading.Thread.start, iter(range(granted)), threading.Event()
+
+    def limited(thread):
+        if next(left, None) is None:
+            raise RuntimeError("can't start new thread")
+        start(thread)
+
+    def jobs():
+        yield from range(5)
+        all_given.set()
+
+    monkeypatch.setattr(threading.Thread, "start", limited)
+    with nullcontext() if granted else pytest.raises(RuntimeError, match="new thread"):
+        assert list(Threads(3).map(lambda job: all_given.wait(20) * job, jobs())) == [0, 1, 2, 3, 4]
 
 
 def test_workers_run_side_by_side_with_serial_libraries(chain):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ctflow
-from ctflow import Image, Tile, node, share
+from ctflow import Image, Scan, Tile, node, share
 from ctflow.engine import tally
 from ctflow.engine.crew import Crew
 
@@ -56,14 +56,12 @@ def test_one_mate_takes_offer_after_offer(chain):
     assert np.array_equal(chain(LAST).run(COLUMN, tile=0, workers=2)["out"], COLUMN)
 
 
-def test_a_worker_that_waits_for_a_tile_helps_with_it(chain, monkeypatch):
-    together, waiting, wait = threading.Barrier(2, timeout=20), threading.Event(), Crew.wait_until
-    monkeypatch.setattr(Crew, "wait_until", lambda *given: waiting.set() or wait(*given))
+def test_a_worker_that_waits_for_a_tile_helps_with_it(chain):
+    together = threading.Barrier(2, timeout=20)
 
     @node("test.first")
     def first(image: Image, tile: Tile) -> Image:
         if tile.core.top:
-            assert waiting.wait(20)
             share(lambda _: together.wait(), range(2))
         return image + 1
 
@@ -76,6 +74,33 @@ def test_a_worker_that_waits_for_a_tile_helps_with_it(chain, monkeypatch):
         "last: {type: test.second, in: {image: first}}",
     )
     assert np.array_equal(graph.run(COLUMN, tile=20, workers=2)["out"], COLUMN + 1)
+
+
+def test_a_worker_whose_sample_waits_for_a_tile_helps_with_it(chain, monkeypatch):
+    together, waiting, wait = threading.Barrier(2, timeout=20), threading.Event(), Crew.wait_until
+    monkeypatch.setattr(Crew, "wait_until", lambda *given: waiting.set() or wait(*given))
+
+    @node("test.first")
+    def first(image: Image, tile: Tile) -> Image:
+        if tile.core.top:
+            assert waiting.wait(20)
+            share(lambda _: together.wait(), range(2))
+        return image + 1
+
+    @node("test.peak")
+    def peak(image: Scan[Image]) -> float:
+        return max(image.crops([image.frame.region], lambda pixels, tile: pixels.max()))
+
+    @node("test.scaled")
+    def scaled(image: Image, *, by: float = 1) -> Image:
+        return image / by
+
+    graph = chain(
+        "first: {type: test.first, in: {image: source}}",
+        "peak: {type: test.peak, in: {image: first}}",
+        "last: {type: test.scaled, in: {image: first, by: peak}}",
+    )
+    assert np.allclose(graph.run(COLUMN, tile=20, workers=2)["out"], (COLUMN + 1) / 40)
 
 
 def test_a_helpers_fault_names_the_node_and_its_line(chain):
