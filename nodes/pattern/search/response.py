@@ -12,6 +12,7 @@ from ..plane import TINY
 from .sample import Sample
 
 LEVELS = 16
+CHAINS = 4  # of sums; neighbours mostly share a level, and would each wait for the last to add
 POOL_SCALE = 2  # cells
 LEAST_COVER = 1e-6
 NEIGHBOURS = (0.21, 0.58, 0.21)  # the weights with which levels are pooled
@@ -31,12 +32,13 @@ def fit_response(sample: Sample, wave: Wave) -> Response | None:
     detail = stack.masked(stack.pixels - tones)
     seen = tones if stack.known is None else tones[stack.known > 0]
     levels = np.linspace(seen.min(), seen.max() + 0.1, LEVELS, dtype=np.float32)
-    steps = (tones - levels[0]) / (levels[1] - levels[0])
-    level = np.rint(steps).clip(0, LEVELS - 1).astype(np.uint8)
-    gains = np.ones(LEVELS, np.float32)
+    tones -= levels[0]
+    tones /= levels[1] - levels[0]
+    level = np.rint(tones, out=tones).clip(0, LEVELS - 1, out=tones).astype(np.uint8)
+    gain = np.ones_like(detail)
     for needed in LEAST_RATIOS:  # the envelope for these gains, then the gains for that envelope
-        model = stack.masked(_wave_under(detail, stack.masked(gains.take(level)), wave))
-        sums = _by_level(level.ravel(), model.ravel(), detail.ravel())
+        model = stack.masked(_wave_under(detail, stack.masked(gain), wave))
+        sums = _by_level(level.ravel(), model.ravel(), detail.ravel()).sum(axis=0)
         match, power = (np.convolve(each, NEIGHBOURS, "same") for each in sums)
         prior = PRIOR * power.sum() + TINY
         gains = (np.maximum(match + prior, 0) / (power + prior)).astype(np.float32)
@@ -44,16 +46,17 @@ def fit_response(sample: Sample, wave: Wave) -> Response | None:
         common = gains[power > COMMON * power.sum()]
         if not common.size or common.max() < needed * common.min():
             return None
+        gain = gains.take(level)
     return Response(scale, levels, np.minimum(gains, MOST_GAIN))
 
 
 @kernel
 def _by_level(level: NDArray[np.uint8], model: Floats, detail: Floats) -> Doubles:
-    """For each level, the sum of model × detail and that of model²."""
-    sums = np.zeros((2, LEVELS))
+    """For each level, the sum of model × detail and that of model², in several parts."""
+    sums = np.zeros((CHAINS, 2, LEVELS))
     for i in range(len(level)):
-        sums[0, level[i]] += model[i] * detail[i]
-        sums[1, level[i]] += model[i] * model[i]
+        sums[i % CHAINS, 0, level[i]] += model[i] * detail[i]
+        sums[i % CHAINS, 1, level[i]] += model[i] * model[i]
     return sums
 
 
