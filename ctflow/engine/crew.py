@@ -1,17 +1,14 @@
 """Worker threads that take parts of one another's jobs when they have nothing else to do."""
 
-import os
-import sys
 import threading
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
-from contextvars import ContextVar, copy_context
+from concurrent.futures import Future
+from contextvars import Context, ContextVar, copy_context
 from functools import partial
 from itertools import chain
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from .libraries import serial_openmp
+from .pool import Pool
 from .tally import clock, credit
 
 Item = TypeVar("Item")
@@ -36,9 +33,10 @@ class _Job(NamedTuple):
     def do(self) -> None:
         if self.outcome.set_running_or_notify_cancel():
             try:
-                self.outcome.set_result(self.work())
+                self.outcome.set_result(Context().run(self.work))  # the thread outlives the run
             except BaseException as fault:
                 self.outcome.set_exception(fault)
+                del self  # or the traceback would close a cycle
 
 
 class Crew:
@@ -46,10 +44,10 @@ class Crew:
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self._pool = ThreadPoolExecutor(size, "ctflow", _prepare_worker)
+        self._pool = Pool.of(size)
         self._jobs: list[_Job] = []
         self._offers: dict[Offer[Any], None] = {}  # the open ones, oldest first
-        self._busy, self._rousing = 0, False
+        self._busy = self._roused = 0  # workers at work, and on their way to it
         self._changed = threading.Condition()
 
     def submit(
@@ -93,30 +91,30 @@ class Crew:
                 oldest.take_up()
 
     def wake(self) -> None:
-        """Whoever makes a job or a waiting worker ready calls this.
-
-        It rouses one worker, who rouses the next. Two at once might be put on the same core.
-        """
+        """Whoever makes a job or a waiting worker ready calls this."""
         with self._changed:
             self._changed.notify_all()
-            if self._rousing or self._busy == self.size or not (self._jobs or self._offers):
+            if self._busy + self._roused >= self.size or not (self._jobs or self._offers):
                 return
             try:
                 self._pool.submit(self._serve)
-                self._rousing = True
-            except RuntimeError:  # no thread is to be had, but a busy one will do all the work
-                if not self._busy:
+                self._roused += 1
+            except RuntimeError:  # no thread is to be had, but one that is up will do all the work
+                if not (self._busy or self._roused):
                     raise
 
     def close(self) -> None:
         with self._changed:
             while self._jobs:
                 self._jobs.pop().outcome.cancel()
-        self._pool.shutdown(wait=False, cancel_futures=True)
+            if self._busy or self._roused:
+                self._pool.shutdown(wait=False, cancel_futures=True)
+            else:
+                self._pool.rest()
 
     def _serve(self) -> None:
         with self._changed:
-            self._busy, self._rousing = self._busy + 1, False
+            self._busy, self._roused = self._busy + 1, max(self._roused - 1, 0)
         while work := self._next():
             work()
             del work  # a job holds on to whole pictures
@@ -126,23 +124,12 @@ class Crew:
             for place, job in enumerate(self._jobs):
                 if job.can_start(first=not place):
                     del self._jobs[place]
-                    self.wake()
+                    self.wake()  # the next may have waited only for its turn
                     return job.do
-            if len(self._offers) > 1:
-                self.wake()
             if self._offers:
                 return next(iter(self._offers)).take_up
             self._busy -= 1
             return None
-
-
-def _prepare_worker() -> None:
-    """A batch thread that wakes does not push aside the caller, which may have more to hand out."""
-    serial_openmp()
-    if sys.platform == "linux":
-        with suppress(OSError):
-            if os.sched_getscheduler(0) == os.SCHED_OTHER:
-                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
 class Offer(Generic[Done]):

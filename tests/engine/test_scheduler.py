@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_info
 
 import ctflow
 from ctflow import Image, Record, Region, Scan, Signed, Spectra, Survey, Tile, node
-from ctflow.engine import memory
+from ctflow.engine import memory, pool
 from ctflow.engine.executors import Gated, Threads
 
 PICTURE = scene(60, 90)
@@ -317,6 +317,7 @@ def test_a_limit_on_threads_ends_in_a_result_or_a_fault(monkeypatch, granted):
         all_given.set()
 
     monkeypatch.setattr(threading.Thread, "start", limited)
+    monkeypatch.setattr(pool, "_resting", {})
     with nullcontext() if granted else pytest.raises(RuntimeError, match="new thread"):
         assert list(Threads(3).map(lambda job: all_given.wait(20) * job, jobs())) == [0, 1, 2, 3, 4]
 
