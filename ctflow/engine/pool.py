@@ -7,7 +7,9 @@ from contextlib import suppress
 
 from .libraries import serial_openmp
 
-_resting: dict[int, "Pool"] = {}  # by size
+MOST_RESTING = 2  # pools, so that trying many numbers of workers leaves no crowd behind
+
+_resting: dict[int, "Pool"] = {}  # by size, the latest last
 
 
 class Pool(ThreadPoolExecutor):
@@ -24,6 +26,8 @@ class Pool(ThreadPoolExecutor):
     def rest(self) -> None:
         """Leave it, with no work in it, to a later run. The threads of one that is dropped end."""
         _resting[self._size] = self
+        for size in list(_resting)[:-MOST_RESTING]:
+            _resting.pop(size, None)
 
 
 def _dismiss() -> None:

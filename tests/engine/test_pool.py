@@ -40,6 +40,12 @@ def test_the_next_run_has_the_same_thread_and_none_of_its_settings():
     assert settings["under"] == "ignore"
 
 
+def test_only_the_latest_numbers_of_workers_are_kept():
+    for size in 4, 3, 2, 3:
+        Threads(size).close()
+    assert list(pool._resting) == [2, 3]
+
+
 def test_a_run_within_a_run_has_threads_of_its_own():
     on_a_worker(list)
     outer, inner = on_a_worker(lambda: (threading.get_ident(), on_a_worker(threading.get_ident)))
