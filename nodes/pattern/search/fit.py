@@ -1,11 +1,11 @@
 """From the samples to what each channel holds."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain
-from typing import Any, NamedTuple
+from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from .screen import fit_screen
 from .steadiness import Sorter
 from .text import without_text
 from .traits import find_comb, find_floor
+from .turns import Each, Steps, take_turns
 
 SEARCHES = 2  # a steady wave can hide its neighbour
 NEARLY_WHOLE = 0.98  # of the sample; long waves on less are looked for tile by tile
@@ -38,8 +39,8 @@ class Look(NamedTuple):
     """Without the long waves."""
     long_waves: tuple[Steady, ...]
     peaks: list[Wave]
-    convincing: list[Wave] | None = None
-    """The peaks that show a pattern, if they have been looked for."""
+    convincing: list[Wave]
+    """The peaks that show a pattern. They matter only in the first channel that has any."""
 
 
 class Sorted(NamedTuple):
@@ -54,41 +55,39 @@ class Sorted(NamedTuple):
     """Without the groups as well."""
 
 
-def fit_channels(
-    samples: Sequence[Sample], each: Callable[..., Iterator[Any]] = map
-) -> list[Channel]:
-    """`each` maps a function over the channels, and may do so on several threads.
-
-    The stages are short, so that three channels keep two workers busy to the end.
-    """
+def fit_channels(samples: Sequence[Sample], each: Each = map) -> list[Channel]:
+    """All or none: lesser peaks count in every channel, once one channel has shown a pattern."""
     if len(samples) > 1 and all(_same(sample, samples[0]) for sample in samples[1:]):
         return fit_channels(samples[:1], each) * len(samples)
-    convinced = [False] * len(samples)
+    numbers, looks, channels = range(len(samples)), dict[int, Look](), dict[int, Channel]()
 
-    def look_at(numbered: tuple[int, tuple[Steady, ...]]) -> Look:
-        n, long_waves = numbered
+    def first_convinced() -> int | None:
+        """None also while an earlier channel is still being looked at."""
+        return next((n for n in takewhile(looks.get, numbers) if looks[n].convincing), None)
+
+    def look_at(n: int) -> Steps:
+        long_waves = _long_waves(samples[n])
+        yield
         rest = _without(samples[n], long_waves)
-        look = Look(rest, long_waves, candidates(rest))
-        if rest and not any(convinced[:n]):  # only the first that convinces matters
-            look = look._replace(convincing=convincing_peaks(rest, look.peaks))
-            convinced[n] = bool(look.convincing)
-        return look
+        peaks = candidates(rest)
+        convincing = convincing_peaks(rest, peaks) if rest and first_convinced() is None else []
+        looks[n] = Look(rest, long_waves, peaks, convincing)
+        yield
+        # The other channels need not be waited for, if they cannot change this one's peaks.
+        if (convincing and convincing == peaks) or first_convinced() is not None:
+            yield from fit(n)
 
-    looks = each(look_at, enumerate(each(_long_waves, samples)))
-    fitted = list(each(_complete, each(_identify, _if_patterned(looks))))
-    return fitted or [Channel(lines=lines) for lines in each(find_lines, samples)]
+    def fit(n: int) -> Steps:
+        look = looks[n]
+        found = _identify(look._replace(peaks=look.convincing) if n == first_convinced() else look)
+        yield
+        channels[n] = _complete(found)
 
-
-def _if_patterned(looks: Iterator[Look]) -> Iterator[Look]:
-    """All or none: lesser peaks count in every channel, once one channel has shown a pattern."""
-    doubtful: list[Look] = []
-    for look in looks:
-        if look.convincing:
-            yield from chain(doubtful, [look._replace(peaks=look.convincing)], looks)
-            return
-        doubtful.append(look)
-    if any(look.long_waves for look in doubtful):
-        yield from doubtful
+    take_turns(map(look_at, numbers), each)
+    if not any(look.convincing or look.long_waves for look in looks.values()):
+        return [Channel(lines=lines) for lines in each(find_lines, samples)]
+    take_turns([fit(n) for n in numbers if n not in channels], each)
+    return [channels[n] for n in numbers]
 
 
 def _same(one: Sample, other: Sample) -> bool:
