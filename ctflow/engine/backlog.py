@@ -6,6 +6,7 @@ from contextlib import closing
 from itertools import chain, islice
 from typing import Any, NamedTuple, TypeVar
 
+from .executors import Pace
 from .resources import Resources
 from .tally import Tally
 
@@ -15,11 +16,12 @@ Work = Callable[[Tally], Done]
 """A job. It books its time to the tally that it is given."""
 
 MOST_LEAD = 8  # jobs
+MOST_LEAD_WITHOUT_RESULTS = 32
 
 
 class _Pass(NamedTuple):
-    jobs: Sequence[Work[Any]]
-    collect: Callable[[Iterator[Any]], None]
+    size: int
+    collect: Callable[[Iterator[Any]], None] | None
     resources: Resources
 
 
@@ -28,36 +30,48 @@ class Backlog:
 
     def __init__(self) -> None:
         self._passes: deque[_Pass] = deque()
+        self._jobs: deque[Work[Any]] = deque()
+        self._fault: Exception | None = None
 
     def add(
         self,
         jobs: Sequence[Work[Done]],
-        collect: Callable[[Iterator[Done]], None],
+        collect: Callable[[Iterator[Done]], None] | None,
         resources: Resources,
     ) -> None:
         """`collect` gets the jobs' results on the calling thread, when their turn has come."""
-        self._passes.append(_Pass(jobs, collect, resources))
+        self._passes.append(_Pass(len(jobs), collect, resources))
+        self._jobs += jobs
 
     def then(self, jobs: Iterable[Work[Done]], resources: Resources) -> Iterator[Done]:
         """Finish the passes that wait, and yield the results of these jobs.
 
         Jobs that come as an iterator are taken as needed, and making them may itself take passes.
         """
+        if self._fault:  # a node has caught it, but the pass's pictures are missing for good
+            raise self._fault
         count = len(jobs) if isinstance(jobs, Sequence) else None
         if count is None:
             self.finish(resources)
-        queue = deque(job for waiting in self._passes for job in waiting.jobs)
-        earlier = (queue.popleft() for _ in range(len(queue)))  # a job holds on to whole pictures
-        # Where passes overlap, a worker must be able to go on past a slow tile of another's.
-        lead = min(len(queue), MOST_LEAD) if len(self._passes) > 1 else 0
-        with closing(resources.executor.map(tallied, chain(earlier, jobs), lead)) as results:
-            while self._passes:
-                _collect(self._passes[0], results)
-                self._passes.popleft()
+        pace = self._pace(more=count != 0)
+        earlier = (self._jobs.popleft() for _ in range(len(self._jobs)))  # each holds pictures
+        with closing(resources.executor.map(tallied, chain(earlier, jobs), pace)) as results:
+            try:
+                while self._passes:
+                    _collect(self._passes.popleft(), results)
+            except Exception as fault:
+                self._fault = fault
+                raise
             yield from booked(results, count, resources)
 
     def finish(self, resources: Resources) -> None:
         list(self.then([], resources))
+
+    def _pace(self, more: bool) -> Pace:
+        if not (more or any(each.collect for each in self._passes)):
+            return Pace(MOST_LEAD_WITHOUT_RESULTS, patient=True)
+        # Where passes overlap, a worker must be able to go on past a slow tile of another's.
+        return Pace(min(len(self._jobs), MOST_LEAD) if len(self._passes) > 1 else 0)
 
 
 def tallied(job: Work[Done]) -> tuple[Done, Tally]:
@@ -83,4 +97,4 @@ def booked(
 
 def _collect(waiting: _Pass, results: Iterator[tuple[Any, Tally]]) -> None:
     with waiting.resources.tally.timing(None):
-        waiting.collect(booked(results, len(waiting.jobs), waiting.resources))
+        (waiting.collect or list)(booked(results, waiting.size, waiting.resources))

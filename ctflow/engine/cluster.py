@@ -16,7 +16,7 @@ from ..cache.code import local_modules
 from ..errors import DataError, NodeError, UsageError
 from ..graph.blueprint import Blueprint
 from ..model.registry import is_installed
-from .executors import Done, Job, usable_cores
+from .executors import BRISK, Done, Job, Pace, usable_cores
 from .libraries import serial_libraries
 from .memory import keep_freed_memory
 
@@ -105,7 +105,7 @@ class Cluster:
         self.workers: int = sum(client.nthreads().values())
 
     def map(
-        self, function: Callable[[Job], Done], jobs: Iterable[Job], lead: int = 0
+        self, function: Callable[[Job], Done], jobs: Iterable[Job], pace: Pace = BRISK
     ) -> Generator[Done, None, None]:
         submit = partial(self._client.submit, pure=False)
         shared = submit(_Parcel, _pickled(function))  # reaches each worker once
@@ -121,7 +121,7 @@ class Cluster:
                 worker = min(threads, key=load, default="")
                 place = {"workers": [worker], "allow_other_workers": True} if worker else {}
                 queue.append((submit(_work, shared, _Parcel(_pickled(job)), **place), worker))
-                if len(queue) >= 2 * self.workers + lead:
+                if len(queue) >= 2 * self.workers + pace.lead:
                     yield self._result(queue.popleft()[0])
             while queue:
                 yield self._result(queue.popleft()[0])

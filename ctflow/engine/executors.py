@@ -5,17 +5,19 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Future
-from contextlib import suppress
+from concurrent.futures import FIRST_EXCEPTION, Future, wait
 from dataclasses import dataclass
 from functools import partial
-from typing import Generic, Protocol, TypeVar
+from itertools import islice
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from .crew import Crew
 from .memory import keep_freed_memory
 
 Job = TypeVar("Job")
 Done = TypeVar("Done")
+
+LONGEST_WAIT = 0.25  # seconds; progress is told after it, and on Windows Ctrl-C is seen only then
 
 
 @dataclass(frozen=True)
@@ -29,16 +31,25 @@ class Gated(Generic[Done]):
         return self.work(*arguments)
 
 
+class Pace(NamedTuple):
+    """How far the workers may run ahead of whoever takes their results."""
+
+    lead: int = 0
+    """So many jobs are under way, besides two for each worker."""
+    patient: bool = False
+    """The results make no work, so the last of them may all come at once."""
+
+
+BRISK = Pace()
+
+
 class Executor(Protocol):
     workers: int
 
     def map(
-        self, function: Callable[[Job], Done], jobs: Iterable[Job], lead: int = 0
+        self, function: Callable[[Job], Done], jobs: Iterable[Job], pace: Pace = BRISK
     ) -> Generator[Done, None, None]:
-        """Results in the jobs' order. Closing it stops them.
-
-        Two jobs for each worker are under way, and `lead` more.
-        """
+        """Results in the jobs' order. Closing it stops them."""
 
 
 def usable_cores() -> int:
@@ -53,7 +64,7 @@ class Inline:
     workers = 1
 
     def map(
-        self, function: Callable[[Job], Done], jobs: Iterable[Job], lead: int = 0
+        self, function: Callable[[Job], Done], jobs: Iterable[Job], pace: Pace = BRISK
     ) -> Generator[Done, None, None]:
         yield from map(function, jobs)
 
@@ -67,7 +78,7 @@ class Threads:
         self._crew = Crew(workers)
 
     def map(
-        self, function: Callable[[Job], Done], jobs: Iterable[Job], lead: int = 0
+        self, function: Callable[[Job], Done], jobs: Iterable[Job], pace: Pace = BRISK
     ) -> Generator[Done, None, None]:
         abandoned = threading.Event()
         queue: deque[Future[Done]] = deque()
@@ -75,10 +86,11 @@ class Threads:
             for job in jobs:
                 ready = job.ready if isinstance(job, Gated) else None
                 queue.append(self._crew.submit(partial(function, job), abandoned, ready))
-                if len(queue) >= 2 * self.workers + lead:
-                    yield self._first(queue, lead)
+                if len(queue) >= 2 * self.workers + pace.lead:
+                    yield _first(queue, pace.lead // 2)
             while queue:
-                yield self._first(queue, lead)
+                spare = min(pace.lead // 2, len(queue) - 1 - self.workers)
+                yield _first(queue, len(queue) if pace.patient else spare)
         finally:
             abandoned.set()
             for future in queue:
@@ -88,11 +100,11 @@ class Threads:
     def close(self) -> None:
         self._crew.close()
 
-    def _first(self, queue: deque[Future[Done]], lead: int) -> Done:
-        """Each waking takes a core from a worker, so with a lead it waits for several results."""
-        awaited = queue[max(0, min(lead // 2, len(queue) - 1 - self.workers))]
-        while not queue[0].done():
-            with suppress(TimeoutError):  # on Windows an endless wait ignores Ctrl-C
-                awaited.exception(timeout=0.1)
-            awaited = queue[0]
-        return queue.popleft().result()
+
+def _first(queue: deque[Future[Done]], others: int) -> Done:
+    """Each waking takes a core from a worker, so it waits a while for some other results too."""
+    awaited = list(islice(queue, 1 + max(others, 0)))
+    while not queue[0].done():
+        wait(awaited, LONGEST_WAIT, FIRST_EXCEPTION)
+        del awaited[1:]
+    return queue.popleft().result()

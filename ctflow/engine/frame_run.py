@@ -12,6 +12,7 @@ from ..model.declaration import Access, call_with
 from ..model.endpoints import Picture
 from ..model.geometry import Tile
 from ..model.ports import Kind
+from .backlog import Work
 from .canvas import Crop
 from .memory import announce, picture_bytes, return_freed_memory
 from .passes import Passes, Receiver
@@ -74,8 +75,13 @@ class FrameRun:
         self._announce()
         self._count_spared()
 
-    def deliver(self, receive: Receiver) -> None:
-        """Each wanted summary once, and each wanted picture tile by tile."""
+    def deliver(self, receive: Receiver, first: Work[None] | None = None) -> None:
+        """Each wanted summary once, and each wanted picture tile by tile.
+
+        The job `first` is queued ahead of the tiles, and a fault in it ends the run.
+        """
+        if first:
+            self._passes.beside(first)
         self._advance(lambda: True)
         if picture_bytes(self._frame) > LARGEST_KEPT:
             return_freed_memory()

@@ -84,7 +84,8 @@ class Job:
             if any(writer.resumable for writer in writers.values()):
                 start = take_up(writers, keys or Keys(self.blueprint, self.origin, None))
             pictures = cleanup.enter_context(closing(self._pictures(resources.tally)))
-            frames = in_context(self.blueprint, pictures, start, resources.tally)
+            guess = not resources.cluster
+            frames = in_context(self.blueprint, pictures, start, resources.tally, guess)
             blueprint = self.blueprint.portable() if resources.cluster else self.blueprint
             reel = Reel(blueprint, wanted, resources, keys)
             written, broken = start, None

@@ -58,6 +58,10 @@ class Passes:
         """Run the jobs in this process."""
         return self._backlog.then(jobs, self.resources)
 
+    def beside(self, job: Work[None]) -> None:
+        """Have a worker do a job that is no pass, while the others start on the next."""
+        self._backlog.add([job], None, self.resources.share(0, 0))
+
     def anywhere(
         self,
         wires: Sequence[Wire],
@@ -115,7 +119,8 @@ class Passes:
             if wire in needed and self._memo.start(task.step, wire)
         }
         fetched = list(dict.fromkeys([*wires, *stored]))
-        store = partial(_store, self._memo, stored, self.tiles, self._bulky(sweep, wires))
+        bulky = self._bulky(sweep, wires)
+        store = partial(_store, self._memo, stored, self.tiles, bulky)
         turns = {core: turn for turn, core in enumerate(self.tiles)}
 
         def compute(run: TileRun, tile: Tile) -> dict[Wire, Image]:
@@ -145,7 +150,7 @@ class Passes:
                 )
                 for tile in tiles
             ]
-            self._backlog.add(jobs, store, resources)
+            self._backlog.add(jobs, store if stored or bulky else None, resources)
 
     def _bulky(self, sweep: Sweep, wires: Sequence[Wire]) -> bool:
         if len(self.tiles) == 1 or self.frame.region.area < 2 * BULKY_PIXELS:

@@ -1,7 +1,8 @@
 """The frame loop: computes each frame in turn, here or on a cluster."""
 
+import threading
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import chain, islice
@@ -37,6 +38,10 @@ class Done(NamedTuple):
     recalled: Collection[str] = ()
 
 
+class _FalseStart(BaseException):
+    """No `Exception`, for which the node or sink that it passes through would be blamed."""
+
+
 class Reel:
     """Keeps the runs of the frames that the current one may depend on."""
 
@@ -66,15 +71,12 @@ class Reel:
     def run(self, take: Take, memo: Memo | None = None) -> FrameRun:
         if take.number not in self._runs:
             memo = memo or Memo(None, take.picture.frame, take.number)
-            self._runs[take.number] = FrameRun(
-                self.blueprint,
-                self._wanted,
-                take.picture,
-                self._share(take),
-                memo,
-                _Span(self, take),
-            )
+            self._runs[take.number] = self._start(take, self._share(take), memo)
         return self._runs[take.number]
+
+    def _start(self, take: Take, resources: Resources, memo: Memo) -> FrameRun:
+        span = _Span(self, take)
+        return FrameRun(self.blueprint, self._wanted, take.picture, resources, memo, span)
 
     def _share(self, take: Take) -> Resources:
         count = take.picture.count
@@ -86,10 +88,36 @@ class Reel:
                 self._runs = {n: run for n, run in self._runs.items() if n in self.context}
                 keys = self._keys if take.number < CACHED_FRAMES else None
                 with closing(Memo(keys, take.picture.frame, take.number)) as memo:
-                    run = self.run(take, memo)
-                    yield Done(take, run.deliver, run.recalled)
+                    if take.previous is None:
+                        run = self.run(take, memo)
+                        yield Done(take, run.deliver, run.recalled)
+                    else:
+                        yield Done(take, partial(self._venture, take, memo))
         finally:
             self._runs, self.context = {}, {}
+
+    def _venture(self, take: Take, memo: Memo, receive: Receiver) -> None:
+        """Start with the held summaries while a worker tests for a cut, and again if it finds one.
+
+        Nothing of a false start is handed over or counted.
+        """
+        testing, resources = threading.Lock(), replace(self._share(take), tally=Tally())
+
+        def confirm(tally: Tally) -> None:
+            with testing:
+                take.settle(self.blueprint.source, tally)
+            if take.first == take.number:
+                raise _FalseStart
+
+        def receive_confirmed(wire: Wire, region: Region, value: Any, tally: Tally) -> None:
+            confirm(tally)
+            receive(wire, region, value, tally)
+
+        with suppress(_FalseStart):
+            self._start(take, resources, memo).deliver(receive_confirmed, first=confirm)
+            self._resources.tally.add(resources.tally)
+            return
+        self.run(take, memo).deliver(receive)
 
     def _there(self, frames: Iterator[tuple[Take, Context]]) -> Iterator[Done]:
         assert self._resources.cluster

@@ -11,18 +11,28 @@ from dataclasses import dataclass
 from itertools import islice
 
 from ..errors import CutShortError
-from ..graph.blueprint import Blueprint
+from ..graph.blueprint import Blueprint, Step
 from ..model.endpoints import Picture
 from .tally import Tally
 from .task import Working
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Take:
     number: int
     picture: Picture
     first: int
     """The number of its span's first frame."""
+    previous: Picture | None = None
+    """Set while `first` rests on the guess that no cut lies between this picture and its own."""
+
+    def settle(self, source: Step, tally: Tally) -> None:
+        """Test the guess, if there is one."""
+        if self.previous is not None:
+            with Working(source, tally):
+                if not self.picture.continues(self.previous):
+                    self.first = self.number
+            self.previous = None
 
 
 Context = dict[int, Take]
@@ -30,9 +40,12 @@ Context = dict[int, Take]
 
 
 def in_context(
-    blueprint: Blueprint, pictures: Iterable[Picture], start: int, tally: Tally
+    blueprint: Blueprint, pictures: Iterable[Picture], start: int, tally: Tally, guess: bool
 ) -> Iterator[tuple[Take, Context]]:
-    """The frames from `start` on. It reads ahead only as far as the graph's windows reach."""
+    """The frames from `start` on. It reads ahead only as far as the graph's windows reach.
+
+    With `guess`, those of a graph without windows may come before they are settled.
+    """
     reach, hold = blueprint.reach, blueprint.hold
     known: Context = {}
     waiting: deque[Take] = deque()
@@ -49,6 +62,8 @@ def in_context(
     try:
         first = start - start % hold if hold else max(0, start - reach)
         for take in _takes(blueprint, pictures, first, tally):
+            if reach or not guess:
+                take.settle(blueprint.source, tally)
             known[take.number] = take
             waiting.append(take)
             if len(waiting) > reach and (ready := next_ready())[0].number >= start:
@@ -67,9 +82,10 @@ def _takes(
 ) -> Iterator[Take]:
     last = None
     for number, picture in enumerate(islice(pictures, start, None), start):
-        first = number
-        if last and blueprint.carries and not (blueprint.hold and number % blueprint.hold == 0):
-            same_size = picture.frame == last.picture.frame
-            with Working(blueprint.source, tally):
-                first = last.first if same_size and picture.continues(last.picture) else number
-        yield (last := Take(number, picture, first))
+        carried = blueprint.carries and not (blueprint.hold and number % blueprint.hold == 0)
+        if last and carried and picture.frame == last.picture.frame:
+            last = Take(number, picture, last.first, last.picture)
+        else:
+            last = Take(number, picture, number)
+        yield last
+        last.settle(blueprint.source, tally)

@@ -40,7 +40,10 @@ class Picture(ABC):
         return np.ones((*region.shape, 1), np.float32)
 
     def continues(self, previous: "Picture") -> bool:
-        """False at a scene cut. Asked only for graphs that carry something from frame to frame."""
+        """False at a scene cut. Asked only for graphs that carry something from frame to frame.
+
+        Other threads may be reading this picture meanwhile.
+        """
         return False
 
 

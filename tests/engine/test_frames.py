@@ -2,9 +2,12 @@
 
 import gc
 import json
+import threading
+import time
 import weakref
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
@@ -178,6 +181,86 @@ def test_a_span_settles_a_margin_once_unless_each_frame_has_its_own_summary(
     found = [frame["out"] for frame in start(write("g.yaml", text))]
     assert found == [max(n for n in bound_at if n <= frame) for frame in range(12)]
     assert asked == list(bound_at)
+
+
+@pytest.fixture
+def windowless(graph, write):
+    text = """
+        hold: 5
+        nodes:
+          source: {type: source.numbers}
+          level: {type: test.level, in: {image: source}}
+          held: {type: test.paint, in: {image: source, given: level}}
+          out: {type: sink.levels, in: {image: held}}
+          record: {type: sink.record, in: {record: level}}
+    """
+    return write("g.yaml", text)
+
+
+LEADERS = [0, 0, 0, 0, 0, 5, 5, 7, 8, 8, 10, 10]
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.parametrize("outputs", [["out"], ["out", "record"]])
+def test_a_false_start_at_a_cut_is_neither_handed_over_nor_counted(
+    windowless, monkeypatch, outputs, workers
+):
+    def slowly(picture, previous):
+        time.sleep(0.005)  # so that the tiles are done first
+        asked.append((previous.number, picture.number))
+        return picture.number not in CUTS
+
+    asked, written = [], []
+    monkeypatch.setattr(Numbered, "continues", slowly)
+    monkeypatch.setattr(Levels, "write", lambda _, region, value: written.append(value.max()))
+    monkeypatch.setattr(Levels, "level", None, raising=False)
+    Path("clip").touch()
+    results = ctflow.load(windowless).stream("clip", outputs=outputs, tile=3, workers=workers)
+    for number, (result, leader) in enumerate(zip(results, LEADERS, strict=True)):
+        assert written[4 * number :] == [leader] * 4
+        assert result.get("record", leader) == leader
+        assert result.nodes["level"]["cached"] == 4 * (number != leader)
+        assert result.nodes["held"]["computed"] == result.nodes["source"]["computed"] == 4
+    assert asked == [(n - 1, n) for n in range(12) if n % 5]
+
+
+def test_tiles_are_computed_while_a_frame_is_tested_for_a_cut(windowless, monkeypatch):
+    def read(picture, region):
+        being_read[picture.number].set()
+        return np.full((*region.shape, 1), picture.number, np.float32)
+
+    def continues(picture, previous):
+        assert being_read[picture.number].wait(20)
+        return picture.number not in CUTS
+
+    being_read = [threading.Event() for _ in LEADERS]
+    monkeypatch.setattr(Numbered, "read", read)
+    monkeypatch.setattr(Numbered, "continues", continues)
+    assert ctflow.run(windowless, np.zeros((4, 6)), workers=2, outputs=["out"])["out"] == LEADERS
+
+
+def test_a_node_may_fail_on_the_summary_of_another_scene(windowless):
+    def picky(image: Image, given: float) -> Image:
+        assert given == LEADERS[int(image.max())]
+        return np.full_like(image, given)
+
+    node("test.picky")(picky)
+    graph = ctflow.load(windowless, {"held.type": "test.picky"})
+    assert graph.run(np.zeros((4, 6)), workers=2, tile=3, outputs=["out"])["out"] == LEADERS
+
+
+def test_a_failing_test_for_a_cut_names_the_source(windowless, monkeypatch):
+    monkeypatch.setattr(Numbered, "continues", lambda *_: 1 / 0)
+    with pytest.raises(ctflow.NodeError, match=r"^node 'source' .*ZeroDivisionError"):
+        ctflow.run(windowless, np.zeros((4, 6)), workers=2, tile=3)
+
+
+@pytest.mark.parametrize("cluster", [None, Threads(2)], ids=["here", "sent"])
+@pytest.mark.parametrize("stop", [4, 7, 10])
+def test_a_run_without_windows_resumes_with_its_spans_summaries(windowless, stop, cluster):
+    with closing(start(windowless, cluster)) as frames:
+        assert [frame["out"] for frame in islice(frames, stop)] == LEADERS[:stop]
+    assert [frame["out"] for frame in start(windowless, cluster)] == LEADERS[stop // 3 * 3 :]
 
 
 @pytest.mark.parametrize("hold", [0, 5])

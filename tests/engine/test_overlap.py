@@ -1,8 +1,11 @@
 """What keeps a second worker busy: passes that overlap, `Scan.each`, and samples computed once."""
 
 import threading
+import weakref
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -12,7 +15,8 @@ from pictures import rms, scene
 
 import ctflow
 from ctflow import Frame, Grid, Image, Patches, PerPatch, Record, Region, Scan, Tile, node
-from ctflow.engine import spares
+from ctflow.engine import pool, spares
+from ctflow.engine.canvas import Canvas
 from ctflow.engine.tiling import cut
 
 COLUMN = np.arange(40.0)[:, None] + np.zeros(10)
@@ -69,9 +73,47 @@ def test_a_fault_in_a_kept_pass_is_named_and_frees_those_that_wait(chain):
     declare_passes(on_first, on_second)
     with pytest.raises(ctflow.NodeError, match=r"'first'.* rows 30:40.*broken"):
         chain(*TWO_PASSES).run(COLUMN, tile=10, workers=3)
+    pool._dismiss()  # they rest, if all were idle by then
     for thread in threads:
         thread.join(20)
         assert not thread.is_alive()
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_node_cannot_swallow_the_fault_of_a_pass_that_others_need(chain, workers):
+    @node("test.lenient")
+    def lenient(image: Scan[Image]) -> float:
+        with suppress(Exception):
+            list(image.map(lambda pixels, tile: 0))
+        return 1.0
+
+    @node("test.times")
+    def times(image: Image, factor: float) -> Image:
+        return image * factor
+
+    declare_passes(lambda top: 1 / (top - 30), print)
+    graph = chain(
+        TWO_PASSES[0],
+        "lenient: {type: test.lenient, in: {image: first}}",
+        "last: {type: test.times, in: {image: first, factor: lenient}}",
+    )
+    with pytest.raises(ctflow.NodeError, match=r"'first'.* rows 30:40.*ZeroDivision"):
+        graph.run(COLUMN, tile=10, workers=workers)
+
+
+def test_a_kept_picture_is_freed_by_its_last_reader(chain, monkeypatch):
+    made, alive, create = [], [], Canvas.__init__
+    monkeypatch.setattr(Canvas, "__init__", lambda *a: made.append(weakref.ref(a[0])) or create(*a))
+
+    @node("test.counting", margin=1)
+    def counting(image: Image) -> Image:
+        alive.append(sum(hasattr(canvas(), "pixels") for canvas in made))
+        return image
+
+    names = ["source", "a", "b", "c", "d", "last"]
+    steps = (f"{b}: {{type: test.counting, in: {{image: {a}}}}}" for a, b in pairwise(names))
+    chain(*steps).run(COLUMN, tile=10, workers=1)
+    assert (len(made), max(alive)) == (4, 2)
 
 
 @pytest.mark.parametrize("workers", [1, 2])

@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_info
 import ctflow
 from ctflow import Image, Record, Region, Scan, Signed, Spectra, Survey, Tile, node
 from ctflow.engine import memory, pool
-from ctflow.engine.executors import Gated, Threads
+from ctflow.engine.executors import Gated, Pace, Threads
 
 PICTURE = scene(60, 90)
 
@@ -250,16 +250,18 @@ def test_a_role_must_keep_the_channels():
         ctflow.run("fast-filter", scene(colour=True), {"coarse.type": "coarse.two"})
 
 
-@pytest.mark.parametrize("lead", [0, 8])
-def test_the_pool_takes_on_a_bounded_number_of_jobs(lead):
+@pytest.mark.parametrize("pace", [Pace(), Pace(8), Pace(8, patient=True)])
+def test_the_pool_takes_on_a_bounded_number_of_jobs(pace):
     taken, jobs = [], range(100)
-    results = Threads(3).map(lambda job: -job, (taken.append(job) or job for job in jobs), lead)
+    results = Threads(3).map(lambda job: -job, (taken.append(job) or job for job in jobs), pace)
     for job, result in zip(jobs, results, strict=True):
         assert result == -job
-        assert len(taken) <= job + 6 + lead
+        assert len(taken) <= job + 6 + pace.lead
 
 
-def test_a_fault_is_told_while_later_jobs_still_wait():
+@pytest.mark.parametrize("pace", [Pace(8), Pace(32, patient=True)])
+def test_a_fault_is_told_while_later_jobs_still_wait(pace, monkeypatch):
+    monkeypatch.setattr("ctflow.engine.executors.LONGEST_WAIT", 60)
     release, gave_up = threading.Event(), []
 
     def work(job):
@@ -270,7 +272,7 @@ def test_a_fault_is_told_while_later_jobs_still_wait():
             gave_up.append(job)
 
     with pytest.raises(ValueError, match="broken"):
-        list(Threads(2).map(work, range(20), lead=8))
+        list(Threads(2).map(work, range(20), pace))
     release.set()
     assert not gave_up
 
