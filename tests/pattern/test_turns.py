@@ -57,6 +57,10 @@ def test_the_order_of_the_turns_does_not_change_which_peaks_are_fitted(kinds, ra
             if next(task := random.choice(tasks), "ended") == "ended":
                 tasks.remove(task)
 
+    def peaks_of(look):
+        yield
+        return look.peaks
+
     with mock.patch.multiple(
         fit,
         take_turns=in_any_order,
@@ -65,8 +69,7 @@ def test_the_order_of_the_turns_does_not_change_which_peaks_are_fitted(kinds, ra
         _without=lambda kind, waves: kind,
         candidates=lambda kind: ["all peaks"],
         convincing_peaks=lambda kind, peaks: CONVINCING[kind],
-        _identify=lambda look: look.peaks,
-        _complete=lambda peaks: peaks,
+        _fit=peaks_of,
         find_lines=lambda kind: None,
     ):
         fitted = fit.fit_channels(kinds)

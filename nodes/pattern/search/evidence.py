@@ -47,7 +47,7 @@ def convincing_peaks(sample: Sample, peaks: list[Wave]) -> list[Wave]:
 
 def _holds_steady(sample: Sample, peaks: Sequence[Wave]) -> bool:
     sorter = Sorter()
-    sorter.sort(sample, [wave for wave in peaks if wave.amplitude > VISIBLE][:MOST_TRIED])
+    list(sorter.sort(sample, [wave for wave in peaks if wave.amplitude > VISIBLE][:MOST_TRIED]))
     return any(
         wave.significance > STEADY_SIGNIFICANCE and wave.amplitude > VISIBLE
         for steady in sorter.steady(sample)

@@ -65,7 +65,7 @@ def fit_channels(samples: Sequence[Sample], each: Each = map) -> list[Channel]:
         """None also while an earlier channel is still being looked at."""
         return next((n for n in takewhile(looks.get, numbers) if looks[n].convincing), None)
 
-    def look_at(n: int) -> Steps:
+    def look_at(n: int) -> Steps[None]:
         long_waves = _long_waves(samples[n])
         yield
         rest = _without(samples[n], long_waves)
@@ -77,11 +77,10 @@ def fit_channels(samples: Sequence[Sample], each: Each = map) -> list[Channel]:
         if (convincing and convincing == peaks) or first_convinced() is not None:
             yield from fit(n)
 
-    def fit(n: int) -> Steps:
+    def fit(n: int) -> Steps[None]:
         look = looks[n]
-        found = _identify(look._replace(peaks=look.convincing) if n == first_convinced() else look)
-        yield
-        channels[n] = _complete(found)
+        look = look._replace(peaks=look.convincing) if n == first_convinced() else look
+        channels[n] = yield from _fit(look)
 
     take_turns(map(look_at, numbers), each)
     if not any(look.convincing or look.long_waves for look in looks.values()):
@@ -111,7 +110,7 @@ def _without(sample: Sample, steady: Sequence[Steady]) -> Sample:
     return sample.minus(partial(steady_layer, groups=steady)) if steady else sample
 
 
-def _identify(look: Look) -> Channel | Sorted:
+def _fit(look: Look) -> Steps[Channel]:
     sample, peaks, steady = look.sample, look.peaks, look.long_waves
     if not sample:
         return Channel()
@@ -120,13 +119,12 @@ def _identify(look: Look) -> Channel | Sorted:
     if not steady and (clipped := fit_clipped(sample, peaks)):
         steady, sample = (clipped,), _without(sample, [clipped])
         peaks = candidates(sample)
-    return Sorted(sample, steady, *_sort(sample, peaks))
+    groups, drifting, rest = yield from _sort(sample, peaks)
+    return (yield from _complete(Sorted(sample, steady, groups, drifting, rest)))
 
 
-def _complete(channel: Channel | Sorted) -> Channel:
+def _complete(channel: Sorted) -> Steps[Channel]:
     """Add what else the waves need, or bring with them."""
-    if isinstance(channel, Channel):
-        return channel
     sample, steady, groups, drifting, rest = channel
     if (steady or groups) and not any(map(is_prominent, drifting)):
         drifting = []  # they are the picture's own, or what the steady waves left
@@ -135,7 +133,7 @@ def _complete(channel: Channel | Sorted) -> Channel:
     if not waves:
         return Channel(lines=find_lines(sample))
     strongest = max(waves, key=lambda wave: wave.amplitude)
-    followed = _drifting(sample, drifting[:MOST_DRIFTING], strongest)
+    followed = yield from _drifting(sample, drifting[:MOST_DRIFTING], strongest)
     if followed and (followed.response or followed.floor) and len(found) <= MOST_DRIFTING:
         # Weak waves of such a pattern only seem steady, and would print where it is absent.
         followed, groups = replace(followed, waves=tuple(found)), ()
@@ -148,12 +146,14 @@ def _complete(channel: Channel | Sorted) -> Channel:
     return Channel(steady, followed, comb, find_lines(rest, strongest))
 
 
-def _sort(sample: Sample, peaks: list[Wave]) -> tuple[tuple[Steady, ...], list[Wave], Sample]:
+def _sort(
+    sample: Sample, peaks: list[Wave]
+) -> Steps[tuple[tuple[Steady, ...], list[Wave], Sample]]:
     """The steady waves, the drifting ones, and the sample without the steady ones."""
     sorter, rest = Sorter(), sample
     for _ in range(SEARCHES):
         before = sorter.count
-        drifting = sorter.sort(rest, peaks[:MOST_WAVES])
+        drifting = yield from sorter.sort(rest, peaks[:MOST_WAVES])
         if sorter.count == before:
             break
         rest = _without(sample, sorter.steady(sample))
@@ -173,11 +173,11 @@ def _is_crowded(sample: Sample) -> bool:
     return len(strong) > MOST_DRIFTING
 
 
-def _drifting(sample: Sample, waves: Sequence[Wave], strongest: Wave) -> Drifting | None:
+def _drifting(sample: Sample, waves: Sequence[Wave], strongest: Wave) -> Steps[Drifting | None]:
     if not waves:
         return None
     if strongest not in waves:
         return Drifting(tuple(waves))
     floor = find_floor(sample, strongest)
     covered = sample.part(sample.has(strongest)) if floor else sample
-    return Drifting(tuple(waves), fit_response(covered, strongest), floor)
+    return Drifting(tuple(waves), (yield from fit_response(covered, strongest)), floor)

@@ -1,6 +1,6 @@
 """Reads each channel's sample. The places of its patches depend only on the frame's size."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache, reduce
 from operator import or_
 
@@ -65,15 +65,8 @@ def _read(
     regions: Sequence[Region],
     shrinker: Shrinker,
 ) -> tuple[Floats, Flags]:
-    """Each channel's patches in grey levels, and their known pixels.
-
-    A patch that starts in a piece of the overview is read with that.
-    """
-    plan: dict[Region, tuple[Region | None, list[int]]] = {}  # by what is read at once
-    for piece in shrinker.pieces:
-        own = [n for n, region in enumerate(regions) if _starts_in(region, piece)]
-        plan[reduce(or_, (regions[n] for n in own), shrinker.needs(piece))] = piece, own
-    plan = plan or {region: (None, [n]) for n, region in enumerate(regions)}
+    """Each channel's patches in grey levels, and their known pixels."""
+    plan = _plan(image.frame, tuple((piece, shrinker.needs(piece)) for piece in shrinker.pieces))
     shape = len(regions), *(regions[0].shape if regions else (0, 0))
     patches, flags = np.empty((len(channels), *shape), np.float32), np.ones(shape, bool)
 
@@ -90,6 +83,21 @@ def _read(
 
     list(crops_with_gaps(image, valid, list(plan), cut))
     return patches, flags
+
+
+@lru_cache(1)
+def _plan(
+    frame: Frame, pieces: Sequence[tuple[Region, Region]]
+) -> Mapping[Region, tuple[Region | None, list[int]]]:
+    """For each region that is read at once: its piece of the overview, and its patches' numbers.
+
+    The pieces come with what they need. A patch that starts in one is read with that.
+    """
+    regions, plan = patch_regions(frame), dict[Region, tuple[Region | None, list[int]]]()
+    for piece, needed in pieces:
+        own = [n for n, region in enumerate(regions) if _starts_in(region, piece)]
+        plan[reduce(or_, (regions[n] for n in own), needed)] = piece, own
+    return plan or {region: (None, [n]) for n, region in enumerate(regions)}
 
 
 def _starts_in(region: Region, piece: Region) -> bool:

@@ -15,6 +15,7 @@ from .blocks import ROUNDS, Blocks, PlaneWave
 from .detail import Detail
 from .peaks import VISIBLE
 from .sample import Sample
+from .turns import Steps
 
 # Mean squared standard errors between the blocks and a plane wave.
 USUAL_MISFIT = 2  # even of a true wave, because neighbouring cells share pixels
@@ -78,12 +79,13 @@ class Sorter:
             if group.waves
         )
 
-    def sort(self, sample: Sample, waves: Sequence[Wave]) -> list[Wave]:
+    def sort(self, sample: Sample, waves: Sequence[Wave]) -> Steps[list[Wave]]:
         """Put the steady waves into the groups, and return the clear ones among the rest."""
         if not waves:
             return []
         detail, drifting = Detail(sample, waves), []
         for wave in waves:
+            yield
             blocks = detail.blocks(wave)
             if not blocks.weights.any():
                 continue
