@@ -1,4 +1,4 @@
-"""A gigapixel frame, of which only the sample and a few tiles are ever made."""
+"""Large frames. Of a gigapixel one, only the sample and a few tiles are ever made."""
 
 import numpy as np
 import pytest
@@ -54,6 +54,26 @@ def test_a_wave_goes_from_where_it_is_and_from_nowhere_else(covered):
     assert huge.pixels_read < 2.4e6
     assert huge.error(pattern, 31400, 100) < 0.5
     assert huge.error(pattern, 100, 31400) < 0.5
+
+
+def collage(seed, rows=1600, columns=2000):
+    """Busy all over, and in no way periodic."""
+    random, picture = np.random.default_rng(seed), np.full((rows + 1000, columns + 1000), 120.0)
+    names = "coffee", "astronaut", "coins", "rocket", "chelsea", "camera"
+    photographs = [np.atleast_3d(getattr(skimage.data, name)())[:500, :500, -1] for name in names]
+    for n, (top, left) in enumerate(random.integers((rows + 500, columns + 500), size=(130, 2))):
+        piece = np.rot90(photographs[n % 6], n // 6)
+        picture[top : top + piece.shape[0], left : left + piece.shape[1]] = piece
+    return 30 + 0.75 * picture[500:-500, 500:-500]
+
+
+@pytest.mark.parametrize("seed", [11, 25, 30, 32])  # where the phases of some edges agree
+def test_edges_that_fit_a_wave_by_chance_are_not_taken_with_a_true_one(seed):
+    ground = collage(seed)
+    y, x = np.ogrid[: ground.shape[0], : ground.shape[1]]
+    picture = np.round(ground + 10 * np.cos(1.36 * x + 1.5 * np.sin(y / 80)))
+    waves = ctflow.run("remove-pattern", picture, outputs=["pattern"])["pattern"]["waves"]
+    assert {round(wave["period"], 1) for wave in waves} == {4.6}
 
 
 def test_very_long_waves_go_without_a_margin_of_their_size():

@@ -63,7 +63,7 @@ def test_the_search_finds_a_plane_wave_though_the_blocks_lie_in_one_line(rows):
     places = np.ascontiguousarray(40.0 * np.indices((rows, 9)).reshape(2, -1).T + (700, 30))
     shift, phasor = np.array([0.002, -0.0031]), 3 - 4j
     phasors = phasor * np.exp(2j * np.pi * places @ shift)
-    blocks = Blocks(phasors, 1 + places[:, 1] % 7, places, 1, 128)
+    blocks = Blocks(phasors, 1 + places[:, 1] % 7, places, 1, 128, patches=1)
     found = blocks.search()
     np.testing.assert_allclose(blocks.relative(found), 1, atol=1e-6)
     assert found.shift[1] == pytest.approx(shift[1])

@@ -34,6 +34,16 @@ class Blocks:
     noise: float
     """The picture's typical power in a cell."""
     patch_size: int
+    patches: int
+    """Each has as many blocks as the others, and they come patch by patch."""
+
+    def cohesion(self, chosen: Flags) -> float:
+        """The chance that another block of a chosen one's patch is chosen too. 1 if it has none."""
+        counts, known = (
+            f.reshape(self.patches, -1).sum(axis=1) for f in (chosen, self.weights > 0)
+        )
+        pairs = counts @ (known - 1)
+        return float(counts @ (counts - 1) / pairs) if pairs else 1.0
 
     def relative(self, wave: PlaneWave) -> NDArray[np.complex128]:
         """Each block's phasor over the wave's: 1 where it is present, and 0 where it is absent."""

@@ -47,7 +47,7 @@ class Detail:
         to_frame = np.exp(-2j * np.pi * self._corners @ wave.frequency)
         to_frame *= 2 / overlaps([wave], [wave], BLOCK_SCALE)
         phasors, weights, noise = _read_blocks(cells, self._order, self._covered, to_frame)
-        return Blocks(phasors, weights, self._places, noise, self.size)
+        return Blocks(phasors, weights, self._places, noise, self.size, len(self._corners))
 
     def settled(self, wave: Wave, fit: PlaneWave) -> Wave:
         """The wave as the picture has it, blur and all."""

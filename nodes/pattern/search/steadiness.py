@@ -34,6 +34,7 @@ MOST_GAIN = 1.5  # of that guess over the peak's amplitude; edges make stronger 
 SURE = 20  # squared standard errors that tell a bare block from one that has the wave
 LEAST_BARE, LEAST_COVERED = 0.03, 0.08  # shares of the blocks
 MOST_FADING = 0.6  # blocks that are neither bare nor covered, for each that is covered
+LEAST_COHESION = 0.25  # blocks that fit a wave by chance lie scattered, and have about 0.15
 MOST_PARTS = 2  # each widens the margin
 
 
@@ -141,6 +142,8 @@ def _new_part(blocks: Blocks, wave: Wave) -> Trial | None:
         if covered.sum() < LEAST_COVERED * known.sum():
             return None
         fit = blocks.refine(fit.shift, covered)
+    if blocks.cohesion(covered) < LEAST_COHESION:
+        return None
     relative, sure = blocks.relative(fit), blocks.precision(fit) > SURE
     bare = known & (relative.real < ABSENT)
     surely_bare, fading = sure & (np.abs(relative) < ABSENT), sure & ~covered & ~bare
