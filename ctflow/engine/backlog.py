@@ -16,7 +16,7 @@ Work = Callable[[Tally], Done]
 """A job. It books its time to the tally that it is given."""
 
 MOST_LEAD = 8  # jobs
-MOST_LEAD_WITHOUT_RESULTS = 32
+MOST_LEAD_WITHOUT_RESULTS = 32  # jobs that give their pixels away, and so leave none to wait
 
 
 class _Pass(NamedTuple):
@@ -39,7 +39,7 @@ class Backlog:
         collect: Callable[[Iterator[Done]], None] | None,
         resources: Resources,
     ) -> None:
-        """`collect` gets the jobs' results on the calling thread, when their turn has come."""
+        """`collect`, if any, gets the results on the calling thread when their turn has come."""
         self._passes.append(_Pass(len(jobs), collect, resources))
         self._jobs += jobs
 

@@ -89,7 +89,7 @@ class Threads:
                 if len(queue) >= 2 * self.workers + pace.lead:
                     yield _first(queue, pace.lead // 2)
             while queue:
-                spare = min(pace.lead // 2, len(queue) - 1 - self.workers)
+                spare = max(0, min(pace.lead // 2, len(queue) - 1 - self.workers))
                 yield _first(queue, len(queue) if pace.patient else spare)
         finally:
             abandoned.set()
@@ -103,8 +103,7 @@ class Threads:
 
 def _first(queue: deque[Future[Done]], others: int) -> Done:
     """Each waking takes a core from a worker, so it waits a while for some other results too."""
-    awaited = list(islice(queue, 1 + max(others, 0)))
     while not queue[0].done():
-        wait(awaited, LONGEST_WAIT, FIRST_EXCEPTION)
-        del awaited[1:]
-    return queue.popleft().result()
+        wait(list(islice(queue, 1 + others)), LONGEST_WAIT, FIRST_EXCEPTION)
+        others = 0
+    return queue.popleft().result()  # under a name, it would close a cycle with a fault's traceback

@@ -249,6 +249,17 @@ def test_a_node_may_fail_on_the_summary_of_another_scene(windowless):
     assert graph.run(np.zeros((4, 6)), workers=2, tile=3, outputs=["out"])["out"] == LEADERS
 
 
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_false_start_leaves_nothing_for_the_collector(windowless, request, workers):
+    gc.disable()
+    request.addfinalizer(gc.enable)
+    Path("clip").touch()
+    graph = ctflow.load(windowless, {"source.frames": 20})
+    for number, _ in enumerate(graph.stream("clip", outputs=["out"], tile=3, workers=workers)):
+        if number == 19:
+            assert [picture() for picture in made[1:15]] == [None] * 14
+
+
 def test_a_failing_test_for_a_cut_names_the_source(windowless, monkeypatch):
     monkeypatch.setattr(Numbered, "continues", lambda *_: 1 / 0)
     with pytest.raises(ctflow.NodeError, match=r"^node 'source' .*ZeroDivisionError"):

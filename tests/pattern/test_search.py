@@ -130,3 +130,18 @@ def test_a_sample_holds_the_frames_own_patches_and_its_overview(shape, monkeypat
     else:
         small = cv2.pyrDown(cv2.pyrDown(plane))
         np.testing.assert_allclose(sample.overview.pixels, small, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("patches", "chosen", "cohesion"),
+    [
+        (2, [1, 1, 1, 1, 0, 0, 0, 0], 1),
+        (2, [1, 0, 0, 0, 1, 0, 0, 0], 0),
+        (2, [1, 1, 0, 0, 0, 0, 0, 0], 1 / 3),
+        (2, [0, 0, 0, 0, 1, 1, 0, 0], 1 / 2),  # the last block is a gap
+        (8, [1, 0, 0, 0, 1, 0, 0, 0], 1),
+    ],
+)
+def test_cohesion_counts_the_other_known_blocks_of_a_patch(patches, chosen, cohesion):
+    blocks = Blocks(np.ones(8), np.array([1.0] * 7 + [0]), np.zeros((8, 2)), 1, 128, patches)
+    assert blocks.cohesion(np.array(chosen, bool)) == pytest.approx(cohesion)

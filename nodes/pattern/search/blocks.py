@@ -39,9 +39,8 @@ class Blocks:
 
     def cohesion(self, chosen: Flags) -> float:
         """The chance that another block of a chosen one's patch is chosen too. 1 if it has none."""
-        counts, known = (
-            f.reshape(self.patches, -1).sum(axis=1) for f in (chosen, self.weights > 0)
-        )
+        counts = chosen.reshape(self.patches, -1).sum(axis=1)
+        known = np.count_nonzero(self.weights.reshape(self.patches, -1), axis=1)
         pairs = counts @ (known - 1)
         return float(counts @ (counts - 1) / pairs) if pairs else 1.0
 
