@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ..kernels.arrays import Complexes, Doubles, Floats
 from ..kernels.compiled import kernel
 from ..kernels.vectors import LANES, filled, load, store, total
+from .gaussian import Blur, blur_for, mean_rows
 from .model import Frequency, Point
 
 # Pixels from one cell to the next. Each is a tent that reaches to its neighbours, one vector wide.
@@ -27,9 +28,16 @@ def envelope(values: Floats, origin: Point, frequency: Frequency) -> Complexes:
     return envelopes(values, origin, [frequency])[0]
 
 
-def envelopes(values: Floats, origin: Point, frequencies: Sequence[Frequency]) -> Complexes:
-    """That of each frequency, in one pass over the values."""
-    cells = _gather(_stacked(np.ascontiguousarray(values)), origin, np.array(frequencies, float))
+def envelopes(
+    values: Floats, origin: Point, frequencies: Sequence[Frequency], less_blur: float | None = None
+) -> Complexes:
+    """That of each frequency, in one pass over the values.
+
+    `less_blur` is the scale of a blur to take off them on the way, a few rows at a time.
+    """
+    planes = _stacked(np.ascontiguousarray(values))
+    blur = blur_for(values.shape, less_blur) if less_blur else None
+    cells = _gather(planes, origin, np.array(frequencies, float), blur)
     return cells if values.ndim == 3 else cells[:, 0]
 
 
@@ -60,11 +68,12 @@ def add_waves(
     frequencies: Sequence[Frequency],
     phasors: Complexes,
     rows: slice = ALL,
+    gain: Floats | None = None,
 ) -> None:
-    """Likewise for each frequency and its phasors, and only on these rows."""
+    """Likewise for each frequency and its phasors, only on these rows, and times a gain."""
     cells = np.ascontiguousarray(phasors).reshape(len(phasors), -1, *phasors.shape[-2:])
     span = rows.indices(layer.shape[-2])[:2]
-    _scatter(_stacked(layer), cells, origin, np.array(frequencies, float), span)
+    _scatter(_stacked(layer), cells, origin, np.array(frequencies, float), span, gain)
 
 
 def on_pixels(cells: Floats, origin: Point, shape: tuple[int, ...]) -> Floats:
@@ -79,7 +88,7 @@ def _stacked(planes: NDArray[Any]) -> NDArray[Any]:
 
 
 @kernel
-def _gather(values: Floats, origin: Point, frequencies: Doubles) -> Complexes:
+def _gather(values: Floats, origin: Point, frequencies: Doubles, blur: Blur | None) -> Complexes:
     """A row of cells at a time: sums down the columns, and then one vector of those to a cell."""
     count, rows, columns = values.shape
     top, first = origin[0] % CELL, origin[1] % CELL + CELL
@@ -88,12 +97,16 @@ def _gather(values: Floats, origin: Point, frequencies: Doubles) -> Complexes:
     high, wide = at_rows.shape[1], at_columns.shape[1]
     cells = np.empty((len(frequencies), count, high, wide), np.complex64)
     line = np.zeros((2, CELL * wide + LANES), np.float32)
+    ring = np.empty((LANES, columns), np.float32)
     for n, i, w in np.ndindex(count, high, len(frequencies)):
         start = (i - 1) * CELL - top
+        end = min(start + LANES, rows)
+        if blur is not None and w == 0:
+            mean_rows(values[n], max(start + CELL, 0), end, blur, True, ring)
         for x in range(0, columns, LANES):
             real = imag = filled(0)
-            for y in range(max(start + 1, 0), min(start + LANES, rows)):
-                pixels = load(values, (n, y, x))
+            for y in range(max(start + 1, 0), end):
+                pixels = load(values, (n, y, x)) if blur is None else load(ring, (y % LANES, x))
                 real += pixels * down[w, 0, y - start]
                 imag += pixels * down[w, 1, y - start]
             store(line, (0, first + x), real)
@@ -112,7 +125,12 @@ def _gather(values: Floats, origin: Point, frequencies: Doubles) -> Complexes:
 
 @kernel
 def _scatter(
-    layer: Floats, cells: Complexes, origin: Point, frequencies: Doubles, span: tuple[int, int]
+    layer: Floats,
+    cells: Complexes,
+    origin: Point,
+    frequencies: Doubles,
+    span: tuple[int, int],
+    gain: Floats | None,
 ) -> None:
     count, rows, columns = layer.shape
     top, first = origin[0] % CELL, origin[1] % CELL + CELL
@@ -137,6 +155,8 @@ def _scatter(
             real, imag = load(line, (0, first + x)), load(line, (1, first + x))
             for y in range(low, end):
                 wave = real * down[w, 0, y - start] - imag * down[w, 1, y - start]
+                if gain is not None:
+                    wave *= load(gain, (y, x))
                 store(layer, (n, y, x), load(layer, (n, y, x)) + wave)
 
 

@@ -1,5 +1,4 @@
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -11,7 +10,7 @@ from ..kernels.compiled import kernel
 from .envelope import CELL, add_waves, cover, envelopes, even_cover
 from .gaussian import radius, spread_planes, taps_for
 from .model import Channel, Drifting, Frequency, Pattern, Response, Wave, detail_scale, overlaps
-from .plane import TINY, Plane, take_off
+from .plane import TINY, Plane, by_channel
 
 LEAST_REACH, MOST_REACH = 12, 32  # pixels over which a wave's strength and phase are taken to hold
 REACH_IN_PERIODS = 0.8
@@ -93,25 +92,22 @@ def _add_mean(phasors: Complexes, cells: Complexes, weights: Floats, taps: Float
             phasors[y, x] += complex(gain * sums[0, y, x], gain * sums[1, y, x])
 
 
-def drifting_layer(plane: Plane, drifting: Drifting, rows: slice) -> Floats:
-    """The waves on these rows, and zero on the others."""
-    gain, detail = _gain(plane, drifting.response), plane.detail(detail_scale(drifting.waves))
+def read_waves(
+    plane: Plane, gain: Floats | None, drifting: Drifting
+) -> Iterator[tuple[list[Frequency], Complexes]]:
+    """The frequencies of each reach, with their phasors. The plane is read before the first."""
+    waves, scale = sorted(drifting.waves, key=reach), detail_scale(drifting.waves)
+    frequencies = [wave.frequency for wave in waves]
     if gain is None:
         covered = even_cover(plane.origin, plane.shape)
+        cells = envelopes(plane.pixels, plane.origin, frequencies, less_blur=scale)
     else:
         covered = cover(gain**2, plane.origin)
-        detail *= gain
-    found: list[tuple[list[Frequency], Complexes]] = []
-    for _, group in groupby(sorted(drifting.waves, key=reach), reach):
-        waves = list(group)
-        frequencies = [wave.frequency for wave in waves]
-        cells = envelopes(detail, plane.origin, frequencies)
-        found.append((frequencies, pooled(cells, covered, waves, drifting)))
-    layer = detail  # which is still in the processor's cache
-    layer[:] = 0
-    for frequencies, phasors in found:
-        add_waves(layer, plane.origin, frequencies, phasors, rows)
-    return layer if gain is None else gain * layer
+        cells = envelopes(gain * plane.detail(scale), plane.origin, frequencies)
+    for _, group in groupby(waves, reach):
+        alike = list(group)
+        own, cells = cells[: len(alike)], cells[len(alike) :]
+        yield [wave.frequency for wave in alike], pooled(own, covered, alike, drifting)
 
 
 def _gain(plane: Plane, response: Response | None) -> Floats | None:
@@ -138,5 +134,11 @@ def follow_drift(image: Image, pattern: Pattern, tile: Tile, valid: Image | None
     Each wave is read where the picture is quiet, and carried across edges and gaps. A second node
     after the first takes what the waves hid of one another.
     """
-    parts = [found.drifting for found in pattern.channels]
-    return take_off(image, valid, tile, parts, partial(drifting_layer, rows=tile.inner[0]))
+
+    def subtract(pixels: Floats, plane: Plane, drifting: Drifting) -> None:
+        gain = _gain(plane, drifting.response)
+        for frequencies, phasors in read_waves(plane, gain, drifting):
+            phasors *= np.float32(-tile.frame.grey_level)
+            add_waves(pixels, plane.origin, frequencies, phasors, tile.inner[0], gain)
+
+    return by_channel(image, valid, tile, [found.drifting for found in pattern.channels], subtract)

@@ -14,6 +14,9 @@ from ..kernels.blur import gaussian_taps
 from ..kernels.compiled import inlined, kernel
 from ..kernels.rings import add_taps, filter_across, set_tap
 
+Blur = tuple[Floats, Floats, Floats]
+"""The taps, and the gains down and across that make up for what lies beyond the border."""
+
 
 def radius(scale: float) -> int:
     """How far a Gaussian of this deviation is taken to reach."""
@@ -35,13 +38,15 @@ def spread(values: NDArray[Any], scale: float) -> NDArray[Any]:
 def mean_inside(values: Floats, scale: float, *, taken_off: bool = False) -> Floats:
     """The Gaussian mean of what is inside the border, or the values less that."""
     planes = np.ascontiguousarray(values).reshape(-1, *values.shape[-2:])
-    down, across = (_border_gain(length, scale) for length in values.shape[-2:])
-    return _mean(planes, taps_for(scale), down, across, taken_off).reshape(values.shape)
+    return _mean(planes, blur_for(values.shape, scale), taken_off).reshape(values.shape)
+
+
+def blur_for(shape: tuple[int, ...], scale: float) -> Blur:
+    return taps_for(scale), _border_gain(shape[-2], scale), _border_gain(shape[-1], scale)
 
 
 @lru_cache(256)
 def _border_gain(length: int, scale: float) -> Floats:
-    """Makes up for the part of the Gaussian that lies beyond either end of a line."""
     reach, inside = radius(scale), np.convolve(np.ones(length, np.float32), taps_for(scale))
     gain = np.reciprocal(inside[reach : reach + length])
     gain[reach:-reach] = 1
@@ -59,16 +64,26 @@ def spread_planes(planes: Floats, taps: Floats, step: int) -> Floats:
 
 
 @kernel
-def _mean(planes: Floats, taps: Floats, down: Floats, across: Floats, taken_off: bool) -> Floats:
-    count, rows, length = planes.shape
-    means, scratch = np.empty_like(planes), np.zeros((2, length + len(taps)), np.float32)
-    for n, y in np.ndindex(count, rows):
-        line, own = means[n, y], planes[n, y]
-        _spread_row(planes[n], y, taps, 1, scratch, line)
+def _mean(planes: Floats, blur: Blur, taken_off: bool) -> Floats:
+    means = np.empty_like(planes)
+    for n in range(len(planes)):  # what iterating gives is not known to be contiguous
+        mean_rows(planes[n], 0, planes.shape[1], blur, taken_off, means[n])
+    return means
+
+
+@kernel
+def mean_rows(
+    plane: Floats, start: int, stop: int, blur: Blur, taken_off: bool, ring: Floats
+) -> None:
+    """Some rows of `mean_inside`. Row y goes to y modulo the ring's depth."""
+    (taps, down, across), length = blur, plane.shape[1]
+    scratch = np.zeros((2, length + len(taps)), np.float32)
+    for y in range(start, stop):
+        line, own = ring[y % len(ring)], plane[y]
+        _spread_row(plane, y, taps, 1, scratch, line)
         for x in range(length):
             mean = line[x] * down[y] * across[x]
             line[x] = own[x] - mean if taken_off else mean
-    return means
 
 
 @inlined

@@ -95,18 +95,35 @@ def take_off(
     parts: Sequence[Part | None],
     layer: Callable[[Plane, Part], Floats],
 ) -> Image:
-    """Subtract `layer(plane, part)` from each channel that has a part. Others stay exact.
+    """Subtract `layer(plane, part)` from each channel that has a part."""
+    grey_level = np.float32(tile.frame.grey_level)
 
+    def subtract(pixels: Floats, plane: Plane, part: Part) -> None:
+        taken = layer(plane, part)[tile.inner]
+        pixels[tile.inner] -= taken if grey_level == 1 else taken * grey_level
+
+    return by_channel(image, valid, tile, parts, subtract)
+
+
+def by_channel(
+    image: Image,
+    valid: Image | None,
+    tile: Tile,
+    parts: Sequence[Part | None],
+    change: Callable[[Floats, Plane, Part], None],
+) -> Image:
+    """Call `change(pixels, plane, part)` for each channel that has a part. Others stay exact.
+
+    It changes the pixels, which are in the picture's own units, once it is done with the plane.
     Only the core of the result is meant to be read.
     """
     if not any(parts):
         return image
-    planes, known, grey_level = planes_of(image), known_in(valid), np.float32(tile.frame.grey_level)
+    planes, known = planes_of(image), known_in(valid)
 
     def clean(channel: int) -> None:
         if part := parts[channel]:
-            taken = layer(Plane.of(planes[channel], known, tile), part)[tile.inner]
-            planes[channel][tile.inner] -= taken if grey_level == 1 else taken * grey_level
+            change(planes[channel], Plane.of(planes[channel], known, tile), part)
 
     share(clean, range(len(planes)))
     return picture_of(planes, tile.inner[0])

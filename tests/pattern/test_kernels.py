@@ -22,6 +22,7 @@ from ctflow_nodes.pattern.gaussian import spread
 from ctflow_nodes.pattern.model import Drifting, Screen, Wave, overlaps
 from ctflow_nodes.pattern.plane import Plane
 from ctflow_nodes.pattern.search.sample import levelled
+from ctflow_nodes.pattern.search.spectrum import patch_powers
 
 VALUES = noise((29, 37), 10).astype(np.float32)
 ORIGIN, FREQUENCY = (1003, 21), (0.13, -0.31)
@@ -66,6 +67,40 @@ def test_several_waves_at_once_are_each_in_turn():
         assert np.array_equal(own, envelope(VALUES, ORIGIN, frequency))
         add_wave(in_turn, ORIGIN, frequency, own)
     np.testing.assert_allclose(together, in_turn, atol=1e-5)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (5, 40), (29, 37), (3, 50, 16)])
+@pytest.mark.parametrize("origin", [(0, 0), (7, 1), ORIGIN])
+@pytest.mark.parametrize("scale", [0.6, 3, 20])
+def test_a_blur_taken_off_on_the_way_gives_the_envelopes_of_the_detail(shape, origin, scale):
+    plane = Plane(100 + noise(shape, 10).astype(np.float32), origin)
+    frequencies = [FREQUENCY, (0.0, 0.05)]
+    np.testing.assert_allclose(
+        envelopes(plane.pixels, origin, frequencies, less_blur=scale),
+        envelopes(plane.detail(scale), origin, frequencies),
+        atol=1e-4,
+    )
+
+
+def test_waves_are_added_times_their_gain():
+    cells, gain = envelopes(VALUES, ORIGIN, [FREQUENCY]), np.abs(VALUES) / 10
+    plain, gained = np.zeros_like(VALUES), VALUES.copy()
+    add_waves(plain, ORIGIN, [FREQUENCY], cells)
+    add_waves(gained, ORIGIN, [FREQUENCY], cells, gain=gain)
+    np.testing.assert_allclose(gained, VALUES + gain * plain, atol=1e-5)
+
+
+@pytest.mark.parametrize("gaps", [False, True])
+@pytest.mark.parametrize(("count", "size"), [(1, 32), (2, 48), (5, 112)])
+def test_a_patchs_powers_are_the_squared_amplitudes_under_hanns_window(count, size, gaps):
+    pixels = 100 + noise((count, size, size), 10).astype(np.float32)
+    known = (pixels > 90).astype(np.float32) if gaps else None
+    stack, taper = Plane(pixels, (0, 0), known), np.hanning(size + 2)[1:-1]
+    windows = stack.weights * np.outer(taper, taper)
+    windows /= windows.sum(axis=(1, 2), keepdims=True)
+    means = (windows * pixels).sum(axis=(1, 2), keepdims=True)
+    slow = 2 * np.abs(np.fft.rfft2(windows * (pixels - means)))
+    np.testing.assert_allclose(np.sqrt(patch_powers(stack)), slow, atol=1e-3)
 
 
 @pytest.mark.parametrize("ends", [False, True])

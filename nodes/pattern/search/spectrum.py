@@ -6,7 +6,10 @@ from functools import cache
 import numpy as np
 
 from ...kernels.arrays import Floats, Integers
+from ...kernels.compiled import inlined, kernel
+from ...kernels.fourier import Plans, forward, new_pair, plans_for
 from ...kernels.lazy import lazy
+from ...kernels.paired_spectra import put_powers
 from ..model import Frequency
 from ..plane import TINY, Plane
 
@@ -34,13 +37,34 @@ def _slope(size: int) -> Floats:
 
 def patch_powers(stack: Plane) -> Floats:
     """For each patch, the squared amplitude of the wave in each bin of the half plane."""
-    windows = stack.masked(_hann(stack.shape[-1]))
-    if stack.known is not None:
-        windows /= windows.sum(axis=(1, 2), keepdims=True) + TINY
-    pixels = stack.pixels - (stack.pixels * windows).sum(axis=(1, 2), keepdims=True)
-    pixels *= windows
-    # SciPy's transforms are slow to import, and NumPy's stay in float32 only if they normalise.
-    return np.square(2 * stack.shape[-1] * np.abs(np.fft.rfft2(pixels, norm="ortho")))
+    pixels, size = np.ascontiguousarray(stack.pixels), stack.shape[-1]
+    windows = np.ascontiguousarray(stack.masked(_hann(size)))
+    return _powers(pixels, windows.reshape(-1, size, size), plans_for(size))
+
+
+@kernel
+def _powers(patches: Floats, windows: Floats, plans: Plans) -> Floats:
+    """There is a window for each patch, or one for all. An odd last patch is paired with itself."""
+    count, size, _ = patches.shape
+    powers, pair = np.empty((count + count % 2, size, size // 2 + 1), np.float32), new_pair(size)
+    for first in range(0, count, 2):
+        for part in range(2):
+            n = min(first + part, count - 1)
+            _put_windowed(patches[n].ravel(), windows[n % len(windows)].ravel(), pair.ravel(), part)
+        forward(plans, pair)
+        put_powers(pair, powers[first], powers[first + 1], (False, False))
+    return powers[:count]
+
+
+@inlined
+def _put_windowed(pixels: Floats, window: Floats, pair: Floats, part: int) -> None:
+    """Less their mean, and scaled so that a wave's bin gets its amplitude."""
+    total, weight = np.float32(0), TINY
+    for i in range(len(pixels)):
+        total, weight = total + window[i] * pixels[i], weight + window[i]
+    mean, gain = total / weight, np.float32(2) / weight
+    for i in range(len(pixels)):
+        pair[2 * i + part] = gain * window[i] * (pixels[i] - mean)
 
 
 @dataclass(frozen=True, eq=False)
