@@ -35,6 +35,20 @@ def test_drifting_stripes_on_one_half_print_nothing_on_the_other():
     assert rms((result - RAMP)[X < 160]) <= 1
 
 
+@pytest.mark.parametrize(
+    ("name", "period", "degrees"),
+    [("rocket", 12.5, 58), ("immunohistochemistry", 9.5, 60), ("coffee", 4.7, 60)],
+)
+def test_a_photographs_own_grain_is_not_taken_for_drifting_stripes(name, period, degrees):
+    ground = 30 + 0.75 * getattr(skimage.data, name)()[:512, :512].mean(axis=2)
+    (y, x), angle = np.indices(ground.shape), np.radians(degrees)
+    phase = 2 * np.pi * (x * np.cos(angle) + y * np.sin(angle)) / period
+    picture = np.round(ground + 8 * np.cos(phase + np.sin(y / 40) + np.sin(x / 50)) * (x < 256))
+    result = cartoon(picture)
+    assert np.abs(result - picture)[x >= 306].max() <= 1
+    assert rms((result - ground)[x < 240]) <= 2.8  # half of the stripes' own
+
+
 def test_long_bands_print_nothing_on_a_bare_margin():
     picture = np.round(RAMP + stripes(*SHAPE, 30, np.pi / 2, 8) * (X < 325))
     assert np.abs(cartoon(picture) - picture)[X >= 375].max() <= 1
