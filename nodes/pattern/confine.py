@@ -46,7 +46,7 @@ def _presence(layer: Plane, rest: Plane, drifting: Drifting) -> Floats:
         layer.mean(weights * each, POOL_SCALE) / total
         for each in (layer.pixels**2, _power_near(rest, drifting))
     )
-    support = ramp(power - LEAK * own, floor**2, (SURE * floor) ** 2)
+    support = ramp(power - own * np.float32(LEAK), floor**2, (SURE * floor) ** 2)
     surrounded = ramp(layer.mean(support, ISLAND_SCALE), *ISLAND_SHARES)
     return surrounded * ramp(np.sqrt(power), floor, SURE * floor)
 
