@@ -128,11 +128,8 @@ def main() -> None:
     options = parser.parse_args()
     print(machine(), end="\n\n")
     for size in (size for size in SIZES if size in options.only):
-        # At 24 megapixels the two slow peers take minutes and gigabytes, and tell nothing new.
-        peers = [YARDSTICK] if size == "24MP" else [*FILTERS, TOTAL_VARIATION]
-        rows = compare(
-            size, peers + GRAPHS, min(options.rounds, 3) if size == "24MP" else options.rounds
-        )
+        rounds = min(options.rounds, 3) if size == "24MP" else options.rounds
+        rows = compare(size, [*FILTERS, TOTAL_VARIATION, *GRAPHS], rounds)
         print_table(
             [size, "time over rolling guidance", "seconds", "RMSE", "peak MB"],
             (
