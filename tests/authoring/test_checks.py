@@ -9,7 +9,8 @@ from ctflow.model.registry import all_nodes
 from ctflow.testing import check_node
 
 
-@pytest.mark.parametrize("name", [found.name for found in all_nodes()])
+# model.onnx needs a file, and is checked with one in tests/networks.
+@pytest.mark.parametrize("name", [n.name for n in all_nodes() if n.name != "model.onnx"])
 def test_a_standard_node(name):
     check_node(name)
 
