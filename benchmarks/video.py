@@ -63,7 +63,7 @@ def write_clip(file: Path, frames: int, rows: int, columns: int) -> Path:
     picture = np.tile(scenes.regions(0, channels=3)[0], (rows // 512 + 1, columns // 512 + 2, 1))
     with av.open(str(file), "w") as container:
         stream = container.add_stream("libx264", 25, options={"preset": "ultrafast", "crf": "16"})
-        stream.height, stream.width = rows, columns
+        stream.codec_context.height, stream.codec_context.width = rows, columns
         for number in range(frames):
             view = np.ascontiguousarray(picture[:rows, number % 512 :][:, :columns])
             container.mux(stream.encode(av.VideoFrame.from_ndarray(view)))

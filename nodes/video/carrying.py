@@ -16,6 +16,7 @@ from .containers import (
     Y4M,
     Container,
     container_of_content,
+    fraction,
     open_input,
     open_output,
     picture_stream,
@@ -110,7 +111,7 @@ def find_stretch(source: Path, track: Track, times: list[tuple[int, int]]) -> St
         by_slot = file.format.name == AVI.format
         for packet in _readable(file, [picture_stream(file)]):
             ticks = packet.dts if by_slot else packet.pts
-            if not packet.is_discard and (ticks or 0) * packet.time_base > last:
+            if not packet.is_discard and (ticks or 0) * fraction(packet.time_base) > last:
                 return Stretch(track.start or None, last + duration)
     return Stretch(track.start or None, None)
 
@@ -120,7 +121,7 @@ def copied_packets(
 ) -> Iterator[tuple[Fraction, Any]]:
     latest: dict[int, int] = {}
     for packet in _readable(original, [original.streams[index] for index in copies]):
-        index, tick, length = packet.stream.index, packet.time_base, packet.duration or 0
+        index, tick, length = packet.stream.index, fraction(packet.time_base), packet.duration or 0
         ticks = packet.pts
         if ticks is None:  # Matroska gives no time to sound from before zero
             ticks = latest.get(index, -length - 1) + 1
@@ -145,7 +146,7 @@ def copied_packets(
 def chapters_within(original: "InputContainer", stretch: Stretch) -> list[Any]:
     chapters = []
     for chapter in original.chapters():
-        tick = chapter["time_base"] or Fraction(1)
+        tick = fraction(chapter["time_base"]) or Fraction(1)
         start, end = chapter["start"] * tick, chapter["end"] * tick
         if stretch.holds(start, end):
             shift, end = stretch.start or 0, min(end, stretch.stop or end)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -41,8 +42,6 @@ Y4M = Container("Y4M", (".y4m",), rb"YUV4MPEG2", "yuv4mpegpipe", ("raw",), turns
 CONTAINERS = (MOV, MP4, WEBM, MKV, AVI, GIF, Y4M)
 BY_EXTENSION = {extension: kind for kind in CONTAINERS for extension in kind.extensions}
 
-_KEEP_ODD_TAGS = "surrogateescape"
-
 
 def container_of_content(path: Path) -> Container | None:
     """None also for what cannot be read, which the picture reader then explains."""
@@ -58,29 +57,13 @@ def container_of_content(path: Path) -> Container | None:
 
 def open_input(source: Path | Any, container: Container) -> "InputContainer":
     """Open a file or a byte stream. FFmpeg gets no say in the protocol or the format."""
-    import av
-
-    return av.open(
-        _address(source),
-        "r",
-        format=container.format,
-        container_options={"protocol_whitelist": "file"},
-        metadata_errors=_KEEP_ODD_TAGS,
-    )
+    return _open(source, "r", container, {"protocol_whitelist": "file"})
 
 
 def open_output(
     target: Path | Any, container: Container, options: Mapping[str, str] | None = None
 ) -> "OutputContainer":
-    import av
-
-    return av.open(
-        _address(target),
-        "w",
-        format=container.format,
-        container_options=dict(options or {}),
-        metadata_errors=_KEEP_ODD_TAGS,
-    )
+    return _open(target, "w", container, dict(options or {}))
 
 
 def picture_stream(file: "InputContainer") -> "VideoStream":
@@ -95,5 +78,15 @@ def picture_stream(file: "InputContainer") -> "VideoStream":
     raise ValueError("it has no picture stream" + (", only sound" if file.streams.audio else ""))
 
 
-def _address(file: Path | Any) -> Any:
-    return f"file:{file.absolute()}" if isinstance(file, Path) else file
+def fraction(rational: Any) -> Fraction:
+    """A rate, time base or aspect, or 0 if none is stated. PyAV 19 has its own type for them."""
+    return Fraction(rational.numerator, rational.denominator) if rational else Fraction(0)
+
+
+def _open(file: Path | Any, mode: Any, container: Container, options: dict[str, str]) -> Any:
+    import av
+
+    address = f"file:{file.absolute()}" if isinstance(file, Path) else file
+    # Tags need not be UTF-8. PyAV 19 keeps their bytes unasked, and refuses the argument.
+    odd_tags: Any = {"metadata_errors": "surrogateescape"} if av.__version__[:3] == "18." else {}
+    return av.open(address, mode, container.format, container_options=options, **odd_tags)

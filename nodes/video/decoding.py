@@ -17,7 +17,7 @@ from ctflow import PIPE, CutShortError, DataError
 from ..media.limits import CUT_SHORT, blamed_on, log
 from ..media.timing import USUAL_RATE, Moment, Span
 from .ahead import ahead
-from .containers import AVI, GIF, Y4M, Container, open_input, picture_stream
+from .containers import AVI, GIF, Y4M, Container, fraction, open_input, picture_stream
 from .damage import DAMAGED, Flaw, adds_up, find_flaw
 from .frames import BreakError, sound_frames
 from .picture import PROGRESSIVE, Clip, ClipPicture, Look
@@ -150,8 +150,7 @@ def _timed(
 def _describe(
     name: str, path: Path | None, container: Container, stream: "VideoStream", first: "VideoFrame"
 ) -> Clip:
-    side_data = {kind.name: bytes(first.side_data[kind]) for kind in first.side_data.keys()}  # noqa: SIM118
-    turn = side_data.get("DISPLAYMATRIX")
+    turn = first.side_data.get("DISPLAYMATRIX")
     field_order = max(stream.codec_context.field_order, PROGRESSIVE)
     if first.interlaced_frame and field_order == PROGRESSIVE:
         field_order = _TOP_FIELD_FIRST
@@ -166,19 +165,19 @@ def _describe(
         first.color_range,
         first.color_primaries,
         first.color_trc,
-        stream.sample_aspect_ratio or None,
-        tuple(np.frombuffer(turn, np.int32).tolist()) if turn else None,
+        fraction(stream.sample_aspect_ratio) or None,
+        tuple(np.frombuffer(bytes(turn), np.int32).tolist()) if turn else None,
         field_order,
     )
-    extras = tuple(words for kind, words in _EXTRAS.items() if kind in side_data)
+    extras = tuple(words for kind, words in _EXTRAS.items() if kind in first.side_data)
     loops = _loops(path) if path and container is GIF else 0
     rate = _rate(stream)
-    return Clip(path, look, rate, stream.time_base or 1 / rate, loops, extras)
+    return Clip(path, look, rate, fraction(stream.time_base) or 1 / rate, loops, extras)
 
 
 def _rate(stream: "VideoStream") -> Fraction:
     """The nominal rate, unless the clip is far from keeping to it."""
-    nominal, average = stream.guessed_rate, stream.average_rate
+    nominal, average = fraction(stream.guessed_rate), fraction(stream.average_rate)
     if nominal and (not average or abs(nominal / average - 1) < 0.01):
         return nominal
     return (average or USUAL_RATE).limit_denominator(1001)

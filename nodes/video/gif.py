@@ -24,9 +24,10 @@ def write(path: Path, track: Track, packets: Iterable[Packet]) -> None:
         # Its way of storing only what has changed goes wrong with a palette for each frame.
         options = {"global_palette": "0", "gifflags": "0"}
         stream: Any = file.add_stream("gif", track.rate, options, time_base=TICK)
-        stream.width, stream.height, stream.pix_fmt = track.columns, track.rows, "pal8"
+        encoder = stream.codec_context
+        encoder.width, encoder.height, encoder.pix_fmt = track.columns, track.rows, "pal8"
         if track.look.aspect:
-            stream.codec_context.sample_aspect_ratio = track.look.aspect
+            encoder.sample_aspect_ratio = track.look.aspect
         last = -1
         for packet in packets:
             [frame] = decoder.decode(av.Packet(packet.data))

@@ -27,6 +27,7 @@ from .containers import (
     MP4,
     WEBM,
     Container,
+    fraction,
     open_output,
     picture_stream,
 )
@@ -130,7 +131,7 @@ def _add_video(
 def _frames(video: Any, track: Track, segments: Segments) -> Iterator[tuple[Fraction, Any]]:
     import av
 
-    tick, last = video.time_base, None  # the muxer has chosen its own by now
+    tick, last = fraction(video.time_base), None  # the muxer has chosen its own by now
     for time, duration, is_key, data in segments.packets():
         packet: Any = av.Packet(len(data))
         packet.update(data)

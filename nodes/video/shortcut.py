@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..media.timing import Span
-from .containers import AVI, GIF, Container, open_input, picture_stream
+from .containers import AVI, GIF, Container, fraction, open_input, picture_stream
 
 _ONE_PACKET_A_FRAME = {"h264", "hevc", "vp9", "av1", "prores", "ffv1", "mjpeg", "rawvideo"}
 
@@ -34,7 +34,7 @@ def find_shortcut(path: Path, container: Container, span: Span) -> Shortcut | No
     keys: list[tuple[int, int]] = []
     with open_input(path, container) as file, suppress(av.FFmpegError):
         stream = picture_stream(file)
-        decoder, tick = stream.codec_context, stream.time_base or Fraction(1)
+        decoder, tick = stream.codec_context, fraction(stream.time_base) or Fraction(1)
         if decoder.codec.canonical_name not in _ONE_PACKET_A_FRAME or decoder.field_order > 1:
             return None
         for index, packet in enumerate(file.demux(stream)):

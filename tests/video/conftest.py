@@ -72,9 +72,10 @@ def clip():
         times = times or range(frames)
         with av.open(f"file:{name}", "w", container_options=muxer or {}) as file:
             video = file.add_stream(codec, rate, options, time_base=tick)
-            video.height, video.width, video.pix_fmt = *size, pixels
+            encoder = video.codec_context
+            encoder.height, encoder.width, encoder.pix_fmt = *size, pixels
             for tag, value in tags.items():
-                setattr(video.codec_context, tag, value)
+                setattr(encoder, tag, value)
             if turn:
                 video.set_display_rotation(*turn)
             audio = sound and file.add_stream(sound, SOUND_RATE, layout="mono")

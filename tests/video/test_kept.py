@@ -139,6 +139,11 @@ def test_subtitles_chapters_and_tags_are_copied(film, probe, convert):
     assert after.stream_tags[3]["filename"] == "font.ttf"
 
 
+def test_a_tag_that_is_not_utf8_keeps_its_bytes(film, convert):
+    Path(film).write_bytes(Path(film).read_bytes().replace("Café".encode(), b"Caf\xe9s"))
+    assert b"Caf\xe9s" in Path(convert(film, "b.mkv")).read_bytes()
+
+
 def test_the_subtitles_of_an_mp4_stay_and_go_to_mkv_as_text(clip, probe, convert):
     with (
         av.open(str(clip("bare.mp4", "libx264", frames=25))) as bare,
