@@ -5,8 +5,9 @@ import platform
 import secrets
 import shutil
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 import psutil
@@ -53,19 +54,54 @@ def check_writable(path: Path) -> None:
 @contextmanager
 def staged(paths: Sequence[Path]) -> Iterator[list[Path]]:
     """Scratch paths, which take the real ones' places if the block succeeds."""
-    targets = [path.resolve() for path in paths]
-    scratches = [scratch_beside(target) for target in targets]
+    scratches = {path: scratch_for(path) for path in paths}
     try:
-        for path, target in zip(paths, targets, strict=True):
-            with writing(path):
-                target.parent.mkdir(parents=True, exist_ok=True)
-        yield scratches
-        for path, target, scratch in zip(paths, targets, scratches, strict=True):
-            with writing(path):
-                if target.exists():
-                    shutil.copymode(target, scratch)
-                scratch.replace(target)
-    finally:
-        for scratch in scratches:
-            with suppress(OSError):
-                scratch.unlink()
+        yield list(scratches.values())
+    except BaseException:
+        discard(scratches)
+        raise
+    rename_all(scratches)
+
+
+def scratch_for(path: Path) -> Path:
+    """Beside the file that the path leads to, in a folder that is made if need be."""
+    with writing(path):
+        target = Path(os.path.realpath(path))
+        target.parent.mkdir(parents=True, exist_ok=True)
+    return scratch_beside(target)
+
+
+def discard(scratches: Mapping[Path, Path]) -> None:
+    for scratch in scratches.values():
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def rename_all(
+    scratches: Mapping[Path, Path], on_renamed: Callable[[Path], None] = lambda path: None
+) -> None:
+    """Give each file its name. One that cannot have it is kept, and the error says where."""
+    faults = []
+    for path, scratch in scratches.items():
+        target = scratch.with_name(Path(os.path.realpath(path)).name)
+        with suppress(OSError):  # there is no old file, or the file system has no modes
+            if target.is_file():
+                shutil.copymode(target, scratch)
+        try:
+            scratch.replace(target)
+        except OSError as fault:
+            kept = f" The result is in {_rescue(scratch, target)}." if scratch.exists() else ""
+            faults.append(f"{path}: cannot be written: {fault.strerror or fault}.{kept}")
+        else:
+            on_renamed(path)
+    if faults:
+        raise DataError(" ".join(faults))
+
+
+def _rescue(scratch: Path, target: Path) -> Path:
+    """Move it to a free name beside the target, where no later run takes it for a leftover."""
+    names = (target.with_stem(f"{target.stem}.new{number}") for number in count(1))
+    try:
+        return scratch.rename(next(name for name in names if not os.path.lexists(name)))
+    except OSError:
+        return scratch

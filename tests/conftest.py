@@ -26,6 +26,7 @@ def isolated(tmp_path, tmp_path_factory, monkeypatch):
     """Each test has a folder and a cache of its own, and its nodes are forgotten after it."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("CTFLOW_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+    monkeypatch.setenv("CTFLOW_STATE_DIR", str(tmp_path_factory.mktemp("state")))
     registry.all_nodes()
     before = dict(declared)
     yield

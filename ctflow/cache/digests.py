@@ -17,6 +17,14 @@ def digest(*parts: Any) -> str:
     return xxhash.xxh3_128_hexdigest(json.dumps(parts, default=_content, sort_keys=True).encode())
 
 
+def content_of(file: Path) -> str | None:
+    """None for what is no file, or cannot be read."""
+    try:
+        return digest(file)
+    except OSError:
+        return None
+
+
 def _content(value: Any) -> Any:
     if isinstance(value, Path):
         if not value.is_file():  # a pipe can be read only once

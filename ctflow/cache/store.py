@@ -74,6 +74,7 @@ class Store:
                     "the cache in %s cannot be written (%s). Going on without it.",
                     self.folder,
                     cause,
+                    extra={"general": True},
                 )
             self.writable = False
 

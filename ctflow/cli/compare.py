@@ -3,7 +3,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from math import isfinite
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -12,8 +11,10 @@ from ..errors import UsageError
 from ..model.endpoints import Origin
 from ..report.describe import table
 from .console import progress, say
-from .inspect import NoCache, SheetPath, Workers, one_input
+from .inputs import lists_in
+from .inspect import NoCache, SheetPath, Workers, one_input, sheet_output
 from .options import NodePaths, load_all
+from .replacing import Overwrite
 
 if TYPE_CHECKING:
     from ..report.scores import Score
@@ -50,6 +51,7 @@ def compare(
         typer.Option(metavar="OUTPUT", help="What to show. Default: each graph's first picture."),
     ] = None,
     output: SheetPath = None,
+    overwrite: Overwrite = False,
     nodes: NodePaths = None,
     workers: Workers = None,
     no_cache: NoCache = False,
@@ -60,10 +62,8 @@ def compare(
     """Show graphs, or values of a parameter, side by side."""
     from ..report.comparison import compare_variants
     from ..report.comparison_sheet import draw_comparison
-    from ..report.destination import check_destination, files_read_by, save
     from ..report.places import read_crop
     from ..report.probe import Bench, file_source
-    from ..report.sheet import SUFFIXES
     from ..report.variants import variants_of
 
     *graphs, picture = names
@@ -74,9 +74,9 @@ def compare(
     variants = variants_of(graphs, assignments or (), sweeps or (), layer)
     blueprints = [variant.blueprint for variant in variants.values()]
     file, ideals = one_input(picture, *blueprints), [one_input(truth)] if truth else []
-    output = output or Path(f"{file.stem}.compare.png")
-    read = [path for blueprint in blueprints for path in files_read_by(blueprint)]
-    check_destination(output, SUFFIXES, [file, *ideals, *read])
+    read = [path for blueprint in blueprints for path in blueprint.files]
+    read += [*ideals, *lists_in([picture, truth or ""])]
+    target = sheet_output(output, "compare", file, read, [picture], overwrite)
     with ExitStack() as cleanup:
         tell = cleanup.enter_context(progress("compare"))
         bench = cleanup.enter_context(Bench.open(Origin(file), workers, not no_cache, tell))
@@ -85,12 +85,12 @@ def compare(
             reading = replace(bench, origin=Origin(ideals[0])).picture(file_source())
             ideal = cleanup.enter_context(reading)
         comparison = compare_variants(bench, variants, region, ideal)
-    save(output, draw_comparison(comparison, file.name).encoded(output.suffix))
+    target.save(draw_comparison(comparison, file.name).encoded(target.path.suffix))
     labels, scores = list(comparison.entries), comparison.scores
     if as_json:
         counts = bench.resources.tally.counts.items()
         record = {
-            "output": str(output),
+            "output": str(target.path),
             "variants": list(variants),
             "scores": {label: _as_json(scores[label]) for label in labels if scores},
             "nodes": {name: vars(count) for name, count in counts if not name.startswith("(")},
@@ -98,7 +98,7 @@ def compare(
         print(json.dumps(record))
     elif scores:
         print(_as_table(labels, scores))
-    say(f"Wrote {output}")
+    say(f"Wrote {target.path}")
 
 
 def _as_table(labels: Sequence[str], scores: Mapping[str, "Score"]) -> str:

@@ -1,12 +1,13 @@
+import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ..errors import UsageError, suggest
-from ..files import check_writable, staged, writing
 from ..report.drawing import DRAWINGS
 from .options import Assignments, GraphName, NodePaths, blueprint_of
+from .replacing import OneOutput, Overwrite
 
 
 def draw(
@@ -20,6 +21,7 @@ def draw(
             "--format", help="txt, svg, dot or mmd (Mermaid). Default: the file's extension."
         ),
     ] = None,
+    overwrite: Overwrite = False,
     assignments: Assignments = None,
     nodes: NodePaths = None,
 ) -> None:
@@ -27,10 +29,18 @@ def draw(
     kind = (kind or (output.suffix[1:] if output else "txt")).lower()
     if kind not in DRAWINGS:
         raise UsageError(f"a graph cannot be drawn as '{kind}'. {suggest(kind, DRAWINGS)}")
-    drawing = DRAWINGS[kind](blueprint_of(graph, assignments, nodes))
+    blueprint = blueprint_of(graph, assignments, nodes)
+    drawing = DRAWINGS[kind](blueprint)
     if output is None:
         print(drawing, end="")
         return
-    check_writable(output)
-    with staged([output]) as [scratch], writing(output):
-        scratch.write_text(drawing, encoding="utf-8")
+    # With --format a drawing can have any name, so also that of a file with nodes.
+    code = (getattr(module, "__file__", None) for module in list(sys.modules.values()))
+    OneOutput(
+        output,
+        made_up=False,
+        source=blueprint.documents[0],
+        read=[*blueprint.files, *(Path(file) for file in code if file)],
+        arguments=[graph],
+        overwrite=overwrite,
+    ).save(drawing.encode())

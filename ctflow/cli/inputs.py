@@ -35,6 +35,11 @@ def expand(arguments: Sequence[str]) -> list[Path]:
     return list(files.values())
 
 
+def lists_in(arguments: Sequence[str]) -> list[Path]:
+    """The files that are named as @LIST."""
+    return [Path(argument[1:]) for argument in arguments if argument.startswith("@")]
+
+
 def natural(path: Path) -> list[tuple[str, int]]:
     """A sort key that puts page2 before page10."""
     runs = re.findall(r"([^0-9]*)([0-9]*)", str(path).casefold())

@@ -8,8 +8,9 @@ from ..errors import UsageError
 from ..graph.blueprint import Blueprint
 from ..model.endpoints import PIPE, Origin
 from .console import progress, say
-from .inputs import expand
+from .inputs import expand, lists_in
 from .options import Assignments, GraphName, NodePaths, blueprint_of
+from .replacing import OneOutput, Overwrite
 
 SheetPath = Annotated[
     Path | None,
@@ -30,6 +31,7 @@ def inspect(
     ],
     at: Annotated[str, typer.Option(metavar="X,Y", help="A column and a row, from the top left.")],
     output: SheetPath = None,
+    overwrite: Overwrite = False,
     detector: Annotated[
         str | None, typer.Option(metavar="NODE", help="Which of several. Default: the last.")
     ] = None,
@@ -42,27 +44,44 @@ def inspect(
     ] = False,
 ) -> None:
     """Draw why a patch was found to hold texture, or not."""
-    from ..report.destination import check_destination, files_read_by, save
     from ..report.inspection import choose_detector, inspect_patch
     from ..report.inspection_sheet import draw_inspection
     from ..report.places import read_point
     from ..report.probe import Bench
-    from ..report.sheet import SUFFIXES
 
     point, blueprint = read_point(at, "--at"), blueprint_of(graph, assignments, nodes)
     step, file = choose_detector(blueprint, detector), one_input(picture, blueprint)
-    output = output or Path(f"{file.stem}.inspect.png")
-    check_destination(output, SUFFIXES, [file, *files_read_by(blueprint)])
+    read = [*blueprint.files, *lists_in([picture])]
+    target = sheet_output(output, "inspect", file, read, [picture], overwrite)
     with (
         progress(blueprint.name) as tell,
         Bench.open(Origin(file), workers, not no_cache, tell) as bench,
     ):
         inspection = inspect_patch(bench, blueprint, step, point)
     sheet = draw_inspection(inspection, f"{blueprint.name} on {file.name}")
-    save(output, sheet.encoded(output.suffix))
+    target.save(sheet.encoded(target.path.suffix))
     if as_json:
-        print(json.dumps({"output": str(output)} | inspection.as_record()))
-    say(f"Wrote {output}")
+        print(json.dumps({"output": str(target.path)} | inspection.as_record()))
+    say(f"Wrote {target.path}")
+
+
+def sheet_output(
+    given: Path | None,
+    command: str,
+    file: Path,
+    read: list[Path],
+    arguments: list[str],
+    overwrite: bool,
+) -> OneOutput:
+    """Where a sheet about this input goes."""
+    from ..report.sheet import SUFFIXES
+
+    path = given or Path(f"{file.stem}.{command}.png")
+    if path.suffix.lower() not in SUFFIXES:
+        raise UsageError(f"{path}: end the name in {' or '.join(SUFFIXES)}.")
+    return OneOutput(
+        path, made_up=not given, source=file, read=read, arguments=arguments, overwrite=overwrite
+    )
 
 
 def one_input(argument: str, *blueprints: Blueprint) -> Path:

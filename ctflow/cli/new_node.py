@@ -11,6 +11,7 @@ from ..errors import UsageError
 from ..files import check_writable, staged, writing
 from ..graph.harness import PLACES
 from ..model.registry import all_nodes
+from .replacing import Overwrite
 
 TEMPLATES = Path(__file__).with_name("templates")
 _PLACES = {family: family for family in PLACES.values()} | {"source": "source", "sink": "cartoon"}
@@ -24,6 +25,7 @@ def new_node(
     package: Annotated[
         bool, typer.Option("--package", help="Make an installable plug-in.")
     ] = False,
+    overwrite: Overwrite = False,
 ) -> None:
     """Write a working node to start from, with a test and an example graph."""
     if not re.fullmatch(r"[a-z][a-z0-9_]*\.[a-z][a-z0-9_]*", name):
@@ -35,8 +37,10 @@ def new_node(
         raise UsageError(f"there is a node called '{name}' already. Choose another name.")
     files = {folder / path: text for path, text in _files(name, package).items()}
     for path in files:
-        if path.exists():
-            raise UsageError(f"{path} exists already. Choose another name or --dir.")
+        if path.exists() and not overwrite:
+            raise UsageError(
+                f"{path} exists already. Choose another name or --dir, or add --overwrite."
+            )
         check_writable(path)
     with staged(list(files)) as scratches:
         for (path, text), scratch in zip(files.items(), scratches, strict=True):

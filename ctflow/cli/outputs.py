@@ -4,7 +4,7 @@ import os
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -13,11 +13,14 @@ from ..engine.job import Destination, Job
 from ..errors import UsageError, suggest
 from ..graph.blueprint import Blueprint
 from ..model.endpoints import PIPE, Origin
+from ..paths import Inputs
 
 
 class Target(NamedTuple):
     path: Path
     is_folder: bool
+    option: int = 0
+    """Which of the -o options it comes from, counted from 0."""
 
     def destination(self, stem: str, output: str) -> Destination:
         if self.is_folder:
@@ -29,14 +32,13 @@ def read_targets(options: Sequence[str], outputs: Sequence[str]) -> dict[str, Ta
     """Where each wanted output goes. A named output wins over a folder that takes all."""
     named: dict[str, Target] = {}
     rest: Target | None = None
-    for option in options or ["./"]:
+    for number, option in enumerate(options or ["./"]):
         match = re.fullmatch(r"([\w-]+)=(.*)", option)
         name, text = match.groups() if match else (None, option)
         if not text:
             raise UsageError(f"-o {option}: name a file or a folder.")
-        target = Target(
-            Path(text).expanduser(), text.endswith(("/", os.sep)) or Path(text).is_dir()
-        )
+        is_folder = text.endswith(("/", os.sep)) or Path(text).is_dir()
+        target = Target(Path(text).expanduser(), is_folder, number)
         if name is None and target.is_folder and rest is None:
             rest = target
             continue
@@ -56,24 +58,27 @@ def make_jobs(
     files: Sequence[Path],
     targets: Mapping[str, Target],
     is_ours: Callable[[Path], bool],
+    also_read: Iterable[Path] = (),
 ) -> dict[Path, Job]:
     """`is_ours` says whether a file is an earlier run's output, and so no input of this one."""
-    jobs = _apart(blueprint, files, targets)
-    values = [value for step in blueprint.steps.values() for value in step.parameters.values()]
-    read = [*(value for value in values if isinstance(value, Path)), *files]
-    inputs = {_identity(file): file for file in read}
-    leftovers = []
-    for file, job in jobs.items():
-        for path in (job.paths | job.gathered).values():
-            if (victim := inputs.get(_identity(path))) is None:
-                continue
-            if _identity(victim) == _identity(file) or victim not in jobs or not is_ours(victim):
-                alias = "" if path == victim else f" ({victim})"
-                raise UsageError(
-                    f"{path} is an input{alias}, and is never overwritten. Choose another -o."
-                )
-            leftovers.append(victim)
-    return {file: job for file, job in jobs.items() if file not in leftovers}
+    jobs, inputs = _apart(blueprint, files, targets), Inputs(files)
+    made_up = {
+        path: file
+        for file, job in jobs.items()
+        for name, path in (job.paths | job.gathered).items()
+        if targets[name].is_folder
+    }
+    leftovers = {
+        found
+        for path, file in made_up.items()
+        if (found := inputs.find(path)) in jobs and is_ours(path)
+        if len(jobs) > 1 and (found != file or path in jobs[file].gathered.values())
+    }
+    jobs = {file: job for file, job in jobs.items() if file not in leftovers}
+    inputs = Inputs([*also_read, *blueprint.files, *jobs])
+    for place in dict.fromkeys(place for job in jobs.values() for place in job.shown.values()):
+        inputs.protect(place)
+    return jobs
 
 
 def _apart(
@@ -96,7 +101,7 @@ def _apart(
                 for name, target in targets.items()
             }
             jobs[file] = job = Job(blueprint, Origin(file), places)
-            names = [_name(path) for path in (job.paths | job.gathered).values()]
+            names = [_name(path) for path in job.shown.values()]
             if len(set(names)) < len(names):
                 raise UsageError("two outputs would go to one file. Give each a name of its own.")
         claims = {file: _claims(job) for file, job in jobs.items()}
@@ -124,12 +129,3 @@ def _stem(file: Path, attempt: int, number: int) -> str:
 def _name(path: Path) -> str:
     """The same for names that some file system takes for one."""
     return unicodedata.normalize("NFC", os.path.realpath(path)).casefold()
-
-
-def _identity(path: Path) -> Hashable:
-    """The same for every link to a file."""
-    try:
-        status = path.stat()
-    except OSError:
-        return os.path.realpath(path)
-    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)

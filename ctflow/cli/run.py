@@ -19,10 +19,12 @@ from ..engine.tally import Count
 from ..errors import UsageError
 from ..graph.blueprint import Blueprint
 from ..model.endpoints import PIPE
+from ..paths import Inputs
 from .console import progress, say
-from .inputs import expand
+from .inputs import expand, lists_in
 from .options import Assignments, GraphName, NodePaths, blueprint_of
-from .outputs import make_jobs, read_targets
+from .outputs import Target, make_jobs, read_targets
+from .replacing import Overwrite, check_not_from_a_glob, outputs_before
 
 if TYPE_CHECKING:
     from ..report.run_report import Report
@@ -47,6 +49,7 @@ def run(
             help="A file for the first or the named output, or a folder/ for all. Default: ./",
         ),
     ] = None,
+    overwrite: Overwrite = False,
     assignments: Assignments = None,
     nodes: NodePaths = None,
     tile: Annotated[
@@ -92,7 +95,12 @@ def run(
         if inputs and not blueprint.takes_input:
             raise UsageError(f"{blueprint.name} makes its own picture. Leave out the INPUT.")
         files = expand(inputs or ()) if blueprint.takes_input else [Path(f"{blueprint.name}.made")]
-        jobs = make_jobs(blueprint, files, targets, Receipts(Store.usual()).is_ours)
+        lists = lists_in(inputs or ())
+        jobs = make_jobs(blueprint, files, targets, Receipts(Store.usual()).is_ours, lists)
+        if not overwrite:
+            _check_early_outputs(targets, jobs, inputs or ())
+        if report_path:
+            Inputs([*lists, *blueprint.files, *files]).protect(report_path)
         report = _report(report_path, report_points or (), blueprint, jobs)
         with ExitStack() as cleanup:
             resources = Resources(
@@ -101,7 +109,7 @@ def run(
                 cluster=cleanup.enter_context(connect(dask, workers, blueprint)) if dask else None,
                 progress=cleanup.enter_context(progress(blueprint.name)),
             )
-            batch = Batch(resources, None if no_cache else Store.usual())
+            batch = Batch(resources, None if no_cache else Store.usual(), overwrite)
             batch.run(report.jobs if report else jobs)
             if report:
                 report.write(batch)
@@ -116,6 +124,15 @@ def run(
     if report:
         say(f"Report: {report_path}")
     raise typer.Exit(1 if batch.failed else 0)
+
+
+def _check_early_outputs(
+    targets: Mapping[str, Target], jobs: Mapping[Path, Job], inputs: Sequence[str]
+) -> None:
+    early = outputs_before(inputs)
+    for name, place in next(iter(jobs.values())).shown.items():
+        if targets[name].option < early and not targets[name].is_folder:
+            check_not_from_a_glob(place)
 
 
 def _report(

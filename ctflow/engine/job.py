@@ -1,5 +1,7 @@
 """Runs a graph on one input: frames from its source, through the passes, into its sinks."""
 
+import logging
+import os
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -9,18 +11,22 @@ from typing import Any
 from ..cache.compiled import refresh_compiled
 from ..cache.keys import Keys
 from ..errors import CutShortError, DataError, UsageError, suggest
-from ..files import check_writable, staged, writing
+from ..files import check_writable
 from ..graph.blueprint import Blueprint, absolute
 from ..model.endpoints import Gatherer, Layer, Origin, Picture, Writer
 from ..model.ports import Kind
+from ..paths import Inputs, files_of
 from .delivery import Delivery
 from .libraries import serial_libraries
 from .reel import Done, Reel
 from .resources import Resources
 from .resume import clear_up, take_up
+from .staging import Staging
 from .takes import in_context
 from .tally import Tally
 from .task import Working
+
+log = logging.getLogger("ctflow")
 
 
 @dataclass(frozen=True)
@@ -42,11 +48,15 @@ class Job:
         """The files that are this input's own."""
         self.gathered: dict[str, Path] = {}
         """The files that it shares with the rest of its batch."""
+        self.patterns: dict[str, Path] = {}
+        """The patterns of its numbered files."""
         self.shown: dict[str, Path] = {}
-        """All of those, and the patterns of numbered files, for the user to be told."""
+        """All of those, in the outputs' order."""
         for name in destinations:
             if (writer := self.writer(name)).path:
                 (self.gathered if isinstance(writer, Gatherer) else self.paths)[name] = writer.path
+            elif writer.pattern:
+                self.patterns[name] = writer.pattern
             if place := writer.path or writer.pattern:
                 self.shown[name] = place
 
@@ -69,15 +79,18 @@ class Job:
         places = {name: Destination(**absolute(vars(d))) for name, d in self.destinations.items()}
         return Job(self.blueprint.portable(), Origin(**absolute(vars(self.origin))), places)
 
-    def frames(self, resources: Resources, keys: Keys | None) -> Iterator[dict[str, Any]]:
-        """Each frame's results. The files appear, all together, after the last."""
-        for path in (self.paths | self.gathered).values():
-            check_writable(path)
+    def frames(
+        self, resources: Resources, keys: Keys | None, staging: Staging | None = None
+    ) -> Iterator[dict[str, Any]]:
+        """Each frame's results. Only new numbered files appear before the last frame is done."""
+        self._check_places()
+        staging = staging or Staging()
         for step in self.blueprint.steps.values():
             refresh_compiled(step.node)
         writers = {name: self.writer(name) for name in self.destinations}
         wanted = dict.fromkeys(map(self.blueprint.feed, writers))
         with ExitStack() as cleanup:
+            cleanup.callback(staging.close)
             for writer in writers.values():
                 cleanup.callback(writer.close)
             start = 0
@@ -91,16 +104,49 @@ class Job:
             written, broken = start, None
             try:
                 for done in cleanup.enter_context(closing(reel.play(frames))):
-                    yield self._write(done, writers, resources.tally)
+                    results = self._write(done, writers, resources.tally)
+                    self._save_frame(writers, staging, resources.tally)
+                    yield results
+                    del results
                     written += 1
             except CutShortError as fault:
                 broken = fault
             if not written:
                 raise broken or DataError(f"{self.blueprint.source} found no frames.")
-            self._save(writers, resources.tally)
+            if broken and (old := self._in_the_way(staging)):
+                broken = CutShortError(
+                    f"{str(broken).rstrip('.')}. {old} is left as it was. "
+                    "To get the frames before the break, write to a new name."
+                )
+            else:
+                self._save(writers, staging, resources.tally)
         clear_up(writers)
         if broken:
             raise broken
+        self._name_strays(staging)
+
+    def _check_places(self) -> None:
+        if self.shown:
+            data = self.origin.data
+            inputs = Inputs([*self.blueprint.files, *([data] if isinstance(data, Path) else [])])
+            for place in self.shown.values():
+                inputs.protect(place)
+                check_writable(place)
+
+    def _in_the_way(self, staging: Staging) -> Path | None:
+        """A file that the results so far would replace."""
+        return next(filter(os.path.exists, [*self.paths.values(), *staging.waiting]), None)
+
+    def _name_strays(self, staging: Staging) -> None:
+        """They are not removed, since a sequence may be made range by range."""
+        for pattern in staging.written.keys() & self.patterns.values():
+            if strays := [f.name for f in files_of(pattern) if f not in staging.written[pattern]]:
+                span = f"{len(strays)} files, {strays[0]} to {strays[-1]}"
+                log.warning(
+                    "%s: the sequence also holds %s, which this run did not write.",
+                    pattern,
+                    span if strays[1:] else strays[0],
+                )
 
     def _pictures(self, tally: Tally) -> Generator[Picture, None, None]:
         step = self.blueprint.source
@@ -130,8 +176,15 @@ class Job:
                 results[name] = writer.end()
         return results
 
-    def _save(self, writers: Mapping[str, Writer], tally: Tally) -> None:
-        with staged(list(self.paths.values())) as scratches:
-            for (name, path), scratch in zip(self.paths.items(), scratches, strict=True):
-                with Working(self.blueprint.steps[name], tally), writing(path):
-                    writers[name].save(scratch)
+    def _save_frame(self, writers: Mapping[str, Writer], staging: Staging, tally: Tally) -> None:
+        for name, pattern in self.patterns.items():
+            if file := getattr(writers[name], "frame_path", None):
+                with Working(self.blueprint.steps[name], tally), staging.add(pattern, file) as new:
+                    writers[name].save(new)
+        staging.commit_new()
+
+    def _save(self, writers: Mapping[str, Writer], staging: Staging, tally: Tally) -> None:
+        for name, path in self.paths.items():
+            with Working(self.blueprint.steps[name], tally), staging.add(path, path) as scratch:
+                writers[name].save(scratch)
+        staging.commit()

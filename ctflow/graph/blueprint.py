@@ -79,6 +79,14 @@ class Blueprint:
     """The ids of the sinks, in the file's order."""
     hold: int = 0
     """For at most how many frames a summary is used before it is made again. 0 means for one."""
+    documents: tuple[Path, ...] = ()
+    """The graph files that it was made from, its own first."""
+
+    @property
+    def files(self) -> list[Path]:
+        """All that a run reads besides its input: the graph, and the files that parameters name."""
+        values = [value for step in self.steps.values() for value in step.parameters.values()]
+        return [*self.documents, *(value for value in values if isinstance(value, Path))]
 
     @cached_property
     def reach(self) -> int:
@@ -111,7 +119,7 @@ class Blueprint:
     def portable(self) -> "Blueprint":
         """The same graph for a process with another working folder."""
         steps = {n: replace(s, parameters=absolute(s.parameters)) for n, s in self.steps.items()}
-        return replace(self, steps=steps)
+        return replace(self, steps=steps, documents=tuple(map(Path.absolute, self.documents)))
 
     def port(self, wire: Wire) -> Port:
         return self.steps[wire.node].node.outputs[wire.port]

@@ -90,6 +90,7 @@ def _build(path: Path, overrides: Mapping[str, Item]) -> _Built:
         steps={name: steps[name] for name in order if name in needed},
         outputs=tuple(top.sinks),
         hold=_hold(draft),
+        documents=tuple(dict.fromkeys([path, *top.documents])),
     )
     return _Built(blueprint, top.documents)
 

@@ -2,7 +2,6 @@
 
 import os
 import re
-import secrets
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from fractions import Fraction
@@ -11,7 +10,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ctflow import CutShortError, DataError, Layer, Picture, Region, UsageError, Writer
+from ctflow import CutShortError, DataError, Layer, Picture, Region, Writer
 
 from .limits import blamed_on, log
 from .picture import StoredPicture, as_stored, picture_of_array
@@ -125,24 +124,19 @@ def _with_steady_white(pictures: Iterable[StoredPicture]) -> Iterator[StoredPict
 
 
 class SequenceWriter(Writer):
-    """Writes each frame as soon as it is whole, under the number that it has in the input."""
+    """Gives each frame a file, under the number that the frame has in the input."""
 
     pattern: Path
 
-    def __init__(self, pattern: Path, layer: Layer, make: Callable[[Path], FileWriter]) -> None:
+    def __init__(self, pattern: Path, make: Callable[[Path], FileWriter]) -> None:
         self.pattern, self._make = pattern, make
-        self._origin = layer.origin.data if isinstance(layer.origin.data, Path) else None
         self._frames = 0
         self._said: set[str] = set()
-        if self._origin and os.path.realpath(pattern) == os.path.realpath(self._origin):
-            raise self._overwrites(pattern)
 
     def begin(self, picture: Picture) -> None:
         moment = as_stored(picture).moment
-        self._file = numbered(self.pattern, moment.number if moment else self._frames)
-        if self._is_input(self._file):
-            raise self._overwrites(self._file)
-        self._writer = self._make(self._file)
+        self.frame_path = numbered(self.pattern, moment.number if moment else self._frames)
+        self._writer = self._make(self.frame_path)
         self._writer.said = self._said
         self._writer.begin(picture)
 
@@ -150,25 +144,9 @@ class SequenceWriter(Writer):
         self._writer.write(region, value)
 
     def end(self) -> None:
-        scratch = self._file.with_name(f".ctflow-{secrets.token_hex(4)}.part")
-        with blamed_on(self._file), closing(self._writer):
-            self._writer.end()
-            scratch.parent.mkdir(parents=True, exist_ok=True)
-            try:
-                self._writer.save(scratch)
-                scratch.replace(self._file)
-            finally:
-                scratch.unlink(missing_ok=True)
+        self._writer.end()
         self._frames += 1
 
-    def _is_input(self, file: Path) -> bool:
-        if self._origin is None or not file.exists():
-            return False
-        if is_sequence(self._origin):
-            beside = file.parent.samefile(self._origin.parent)
-            return beside and number_in(self._origin, file.name) is not None
-        return self._origin.exists() and file.samefile(self._origin)
-
-    @staticmethod
-    def _overwrites(path: Path) -> UsageError:
-        return UsageError(f"{path} is an input, and is never overwritten. Choose another -o.")
+    def save(self, scratch: Path) -> None:
+        with closing(self._writer):
+            self._writer.save(scratch)

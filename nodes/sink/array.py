@@ -17,4 +17,4 @@ def array(image: Layer) -> Writer:
     if (path := output_path(image, NPY.extensions)) is None:
         return ArrayWriter(image.name, image.signed)
     writer = partial(FileWriter, format=NPY, signed=image.signed, depth="float")
-    return SequenceWriter(path, image, writer) if names_sequence(image, path) else writer(path)
+    return SequenceWriter(path, writer) if names_sequence(image, path) else writer(path)

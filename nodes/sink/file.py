@@ -54,7 +54,7 @@ def file(
     if depth in FIXED_DEPTHS and path.suffix.lower() not in extensions_for(depth):
         raise UsageError(f"{path}: {format.name} cannot hold depth={depth}. Write .tif or .npy.")
     writer = partial(FileWriter, format=format, signed=image.signed, depth=depth, quality=quality)
-    return SequenceWriter(path, image, writer) if names_sequence(image, path) else writer(path)
+    return SequenceWriter(path, writer) if names_sequence(image, path) else writer(path)
 
 
 def _path(layer: Layer, depth: Depth) -> Path | None:

@@ -35,4 +35,4 @@ def float_map(image: Layer, *, depth: Literal[8, "float"] = "float") -> Writer:
         return _MapArray(image.name, image.signed)
     format = BY_EXTENSION[path.suffix.lower()]
     writer = partial(_MapFile, format=format, signed=image.signed, depth=depth)
-    return SequenceWriter(path, image, writer) if names_sequence(image, path) else writer(path)
+    return SequenceWriter(path, writer) if names_sequence(image, path) else writer(path)

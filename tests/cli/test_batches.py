@@ -43,7 +43,7 @@ def test_a_bad_file_does_not_stop_the_rest_and_a_rerun_skips_them(folder, comman
     assert len(list(Path("out").iterdir())) == 6
 
     save("in/p1.png")
-    Path("out/p2.texture.png").write_text("spoilt")
+    Path("out/p2.texture.png").unlink()
     report = json.loads(command("run", "fast-filter", "in", "-o", "out/", "--json").stdout)
     assert [Path(file).name for file in report["skipped"]] == ["P3 [é] 写真.PNG", "p10.png"]
     assert np.array_equal(load("out/p2.texture.png"), load("out/p10.texture.png"))
