@@ -1,0 +1,90 @@
+"""A short test that meets every dependency. `.ci/versions` runs it at the newest and the lowest."""
+
+import tomllib
+from pathlib import Path
+
+import av
+import numpy as np
+import pytest
+from packaging.requirements import Requirement
+from pictures import load, rms, save, scene, shapes
+from PIL import Image
+from tiny_networks import GRAPH, convolutions, whole
+
+import ctflow
+
+COPY = """
+version: 1
+nodes:
+  source: {type: source.file}
+  out: {type: sink.file, in: {image: source}}
+"""
+
+
+def requirements():
+    text = (Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8")
+    project = tomllib.loads(text)["project"]
+    lists = project["dependencies"], *project["optional-dependencies"].values()
+    return [Requirement(line) for lines in lists for line in lines]
+
+
+def test_every_dependency_has_a_floor():
+    assert [str(need) for need in requirements() if ">=" not in str(need.specifier)] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "broken"),
+    [("opencv-python-headless", "4.10.0.82"), ("pyvips-binary", "8.17.3"), ("typer", "0.17.5")],
+)
+def test_versions_that_are_known_to_fail_are_kept_out(name, broken):
+    assert [broken in need.specifier for need in requirements() if need.name == name] == [False]
+
+
+def test_a_missing_argument_is_named(command):
+    assert "Missing argument" in command("run", code=2).stderr
+
+
+@pytest.mark.parametrize("kind", ["png", "tif", "webp"])
+def test_a_picture_is_copied_with_the_colours_under_its_alpha(command, write, kind):
+    picture = np.dstack([scene(48, 64, colour=True), 255 * (shapes(48, 64) > 100)]).astype(np.uint8)
+    command("run", write("copy.yaml", COPY), save("a.png", picture), "-o", f"b.{kind}")
+    np.testing.assert_array_equal(load(f"b.{kind}"), picture)
+
+
+@pytest.mark.parametrize("graph", ["remove-pattern", "decompose"])
+def test_stripes_come_off_a_picture(command, graph):
+    Image.fromarray(scene(256, 256)).save("a.jpg", quality=98)
+    command("run", graph, "a.jpg", "-o", "b.tif", "--report", "report.html")
+    assert rms(load("b.tif"), shapes(256, 256)) < 0.5 * rms(load("a.jpg"), shapes(256, 256))
+
+
+@pytest.mark.parametrize("kind", ["mp4", "webm"])
+def test_stripes_come_off_a_clip_that_keeps_its_sound(command, kind):
+    with av.open("a.mkv", "w") as file:
+        video = file.add_stream("ffv1", 25, width=200, height=160)
+        audio = file.add_stream("libopus", 48000, layout="mono")
+        for _ in range(3):
+            file.mux(video.encode(av.VideoFrame.from_ndarray(scene(), "gray")))
+        silence = av.AudioFrame.from_ndarray(np.zeros((1, 5760), np.int16), "s16", "mono")
+        silence.sample_rate, silence.pts = 48000, 0
+        file.mux([*video.encode(None), *audio.encode(silence), *audio.encode(None)])
+    command("run", "video", "a.mkv", "-o", f"b.{kind}")
+    with av.open(f"b.{kind}") as file:
+        assert file.streams.audio[0].codec_context.name == "opus"
+        frames = [frame.to_ndarray(format="gray") for frame in file.decode(video=0)]
+    assert len(frames) == 3
+    assert rms(frames, shapes()) < 0.5 * rms(scene(), shapes())
+
+
+def test_dask_and_annoy_give_the_threads_result(command):
+    words = "-o", "texture=t.npy", "--set", "index.type=index.annoy", "--tile", 64
+    expected = ctflow.run("dual-domain", scene(), {"index.type": "index.annoy"})["texture"]
+    command("run", "dual-domain", save("a.png", scene()), *words, "--dask", "local", "--workers", 2)
+    assert rms(expected) > 5
+    assert rms(np.load("t.npy"), expected) < 0.01
+
+
+def test_a_network_runs(write):
+    picture, path = scene(48, 64, colour=True), convolutions()
+    result = ctflow.run(write("graph.yaml", GRAPH), picture, {"network.path": path})["result"]
+    assert rms(result, whole(picture, path)) < 0.01
