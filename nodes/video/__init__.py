@@ -2,6 +2,7 @@
 
 In: `containers` knows a file by its content, and `decoding` takes its `frames` until the end or
 any `damage`. Each becomes a `picture`, whose `planes` are turned into RGB by their `coding`.
+`describing` finds what they share, such as the `aperture`, with `mp4`, `matroska` and `filtering`.
 
 Out: a `writer` settles the `track` for one of the `codecs`, and `encoding` fills `segments`.
 At the end `muxing` joins them, `carrying` the input's sound, or `y4m` or `gif` writes them out.

@@ -1,6 +1,7 @@
 """What is fetched from the input untouched: sound, subtitles, attachments, chapters and tags."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
@@ -26,7 +27,14 @@ from .track import Settings, Track
 if TYPE_CHECKING:
     from av.container import InputContainer, OutputContainer
 
-OF_THE_OLD_FILE = ("major_brand", "minor_version", "compatible_brands", "encoder", "vendor_id")
+OF_THE_OLD_FILE = (
+    "major_brand",
+    "minor_version",
+    "compatible_brands",
+    "encoder",
+    "software",
+    "vendor_id",
+)
 OF_THE_OLD_FRAMES = ("duration", "bps", "number_of_", "_statistics", "alpha_mode")
 """How the names of tags start that would be untrue of the output."""
 
@@ -48,10 +56,12 @@ def check_streams(source: Path, path: Path, settings: Settings) -> list[str]:
     with open_source(source) as file:
         main = picture_stream(file)
         for stream in file.streams:
-            if stream is main or stream.type == "data" or is_copied(stream, settings):
+            if stream is main or is_copied(stream, settings) or _is_made_anew(stream):
                 continue
             codec = stream.codec_context.codec.canonical_name if stream.codec_context else "unknown"
-            if stream.type != "audio":
+            if stream.type == "data":
+                lost.append("data tracks")
+            elif stream.type != "audio":
                 lost.append(f"{stream.type} stream {stream.index} ({codec})")
             elif settings.sound and container in (GIF, Y4M):
                 lost.append("sound")
@@ -60,7 +70,20 @@ def check_streams(source: Path, path: Path, settings: Settings) -> list[str]:
                     f"{path}: {container.name} cannot hold the input's {codec} sound. "
                     "Write .mkv, or set the output's sound=false."
                 )
-    return [f"the input's {' and '.join(dict.fromkeys(lost))} will be left out"] if lost else []
+        if container.plain and file.chapters():
+            lost.append("chapters")
+        if container in (GIF, Y4M) and _tag_names(file):
+            lost.append("tags")
+    return lost
+
+
+def missing_tags(source: Path, written: Path, container: Container, whole: bool) -> list[str]:
+    """Only the finished file shows which a muxer takes. A late range is meant to lack timecode."""
+    with open_source(source) as original, open_input(written, container) as file:
+        missing = sorted(
+            _tag_names(original) - _tag_names(file) - (set() if whole else {"timecode"})
+        )
+    return [f"tags ({', '.join(missing)})"] if missing else []
 
 
 def open_source(source: Path) -> "InputContainer":
@@ -161,6 +184,22 @@ def _readable(file: "InputContainer", streams: list[Any]) -> Iterator[Any]:
 
     with suppress(av.InvalidDataError):
         yield from (p for p in file.demux(streams) if p.size and not p.is_corrupt)
+
+
+def _tag_names(file: "InputContainer") -> set[str]:
+    """The file's own, and a timecode. MP4 repeats a tag with its language, as in location-eng."""
+    tags = without(file.metadata, (*OF_THE_OLD_FILE, *OF_THE_OLD_FRAMES))
+    names = {re.sub("-[a-z]{3}$", "", name).lower() for name in tags}
+    return names | {name.lower() for s in file.streams for name in s.metadata} & {"timecode"}
+
+
+def _is_made_anew(stream: Any) -> bool:
+    """MP4's tracks for the timecode and the chapters, which are carried as tags and chapters."""
+    from av.stream import Discard
+
+    return stream.type == "data" and (
+        "timecode" in stream.metadata or stream.discard == Discard.all
+    )
 
 
 def _is_timed_text(stream: Any) -> bool:

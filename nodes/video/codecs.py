@@ -27,6 +27,8 @@ class Codec:
     lossless: Mapping[str, str] | None = None
     """The options for quality 100."""
     alpha: bool = False
+    fields: bool = False
+    """Whether it marks each frame as interlaced, and needs no container for that."""
     smallest: int = 1
     """Pixels a side."""
     even: bool = False
@@ -55,6 +57,7 @@ CODECS = {
         {"preset": "faster", "bf": "0", "rc-lookahead": "4"},
         ("crf", 45, 14, 4),
         {"qp": "0"},
+        fields=True,
         even=True,
     ),
     "hevc": Codec(
@@ -74,6 +77,7 @@ CODECS = {
         {"cpu-used": "4", "row-mt": "1", "lag-in-frames": "0", "b": "0"},
         ("crf", 63, 12, 2),
         {"lossless": "1"},
+        alpha=True,
     ),
     "av1": Codec(
         "libsvtav1",
@@ -84,15 +88,24 @@ CODECS = {
         smallest=4,
     ),
     "prores": Codec(
-        "prores_ks", ("422", "444"), (10,), scale=("qscale", 32, 3, 1), alpha=True, full_range=False
+        "prores_ks",
+        ("422", "444"),
+        (10,),
+        scale=("qscale", 32, 3, 1),
+        alpha=True,
+        fields=True,
+        full_range=False,
     ),
-    "mpeg4": Codec("mpeg4", ("420",), (8,), scale=("qmax", 24, 1, 1), full_range=False, tags=False),
+    "mpeg4": Codec(
+        "mpeg4", ("420",), (8,), scale=("qmax", 24, 1, 1), fields=True, full_range=False, tags=False
+    ),
     "ffv1": Codec(
         "ffv1",
         ("gbr", *_ANY_SAMPLING),
         (8, 9, 10, 12, 14, 16),
         {"level": "3", "slicecrc": "1", "g": "1"},
         alpha=True,
+        fields=True,
         tags=False,
     ),
     # A GIF's frames wait without loss, and get their palettes when the file is put together.

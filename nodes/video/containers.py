@@ -22,8 +22,8 @@ class Container:
     """FFmpeg's name for it."""
     codecs: tuple[str, ...]
     """Those that it holds. The first that is deep enough is the default."""
-    turns: bool = True
-    """Whether it can tell a player to rotate the picture."""
+    plain: bool = False
+    """Whether it lacks chapters, and cannot tell a player to rotate or crop the picture."""
 
 
 # HEIF and AVIF are built like MP4, but their streams are the tiles of one picture.
@@ -35,9 +35,9 @@ MOV = Container("MOV", (".mov",), _MOV_START, "mov", ("h264", "hevc", "prores"))
 MP4 = Container("MP4", (".mp4", ".m4v"), _MP4_START, "mp4", ("h264", "hevc", "av1", "vp9", "ffv1"))
 WEBM = Container("WebM", (".webm",), _EBML + rb".*webm", "webm", ("vp9", "av1"))
 MKV = Container("MKV", (".mkv",), _EBML, "matroska", (*MP4.codecs, "prores"))
-AVI = Container("AVI", (".avi",), rb"RIFF....AVI ", "avi", ("mpeg4", "h264", "ffv1"), turns=False)
-GIF = Container("GIF", (".gif",), rb"GIF8[79]a", "gif", ("gif",), turns=False)
-Y4M = Container("Y4M", (".y4m",), rb"YUV4MPEG2", "yuv4mpegpipe", ("raw",), turns=False)
+AVI = Container("AVI", (".avi",), rb"RIFF....AVI ", "avi", ("mpeg4", "h264", "ffv1"), plain=True)
+GIF = Container("GIF", (".gif",), rb"GIF8[79]a", "gif", ("gif",), plain=True)
+Y4M = Container("Y4M", (".y4m",), rb"YUV4MPEG2", "yuv4mpegpipe", ("raw",), plain=True)
 
 CONTAINERS = (MOV, MP4, WEBM, MKV, AVI, GIF, Y4M)
 BY_EXTENSION = {extension: kind for kind in CONTAINERS for extension in kind.extensions}

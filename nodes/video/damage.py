@@ -12,6 +12,7 @@ from typing import BinaryIO, NamedTuple
 from ..media.limits import CUT_SHORT
 from .containers import AVI, GIF, MKV, MOV, MP4, WEBM, Container
 from .matroska import CLUSTER, OUTER_ELEMENTS, SEGMENT, read_head
+from .mp4 import boxes
 
 DAMAGED = "its data is damaged"
 
@@ -45,17 +46,9 @@ def adds_up(packet: bytes) -> bool:
 
 
 def _boxes(file: BinaryIO, length: int) -> Flaw | None:
-    place, kind = 0, b""
-    while place + 8 <= length:
-        file.seek(place)
-        size, kind = int.from_bytes(file.read(4)), file.read(4)
-        if size == 1:
-            size = int.from_bytes(file.read(8))
-        if size < 8:  # the box runs to the end, wherever that is
-            return None
-        place += size
+    *_, (kind, _, _, end) = boxes(file, 0, length)
     # Phones append data of their own, which is no box.
-    cut = kind == b"moof" or (place > length and kind in (b"mdat", b"moov"))
+    cut = kind == b"moof" or (end > length and kind in (b"mdat", b"moov"))
     return Flaw(length, CUT_SHORT) if cut else None
 
 

@@ -1,7 +1,6 @@
 """From a video file, or Y4M on standard input, to its pictures."""
 
 import os
-import re
 import sys
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
@@ -10,17 +9,16 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from ctflow import PIPE, CutShortError, DataError
 
-from ..media.limits import CUT_SHORT, blamed_on, log
-from ..media.timing import USUAL_RATE, Moment, Span
+from ..media.limits import CUT_SHORT, blamed_on
+from ..media.timing import Moment, Span
 from .ahead import ahead
-from .containers import AVI, GIF, Y4M, Container, fraction, open_input, picture_stream
+from .containers import AVI, GIF, Y4M, Container, open_input, picture_stream
 from .damage import DAMAGED, Flaw, adds_up, find_flaw
+from .describing import describe
 from .frames import BreakError, sound_frames
-from .picture import PROGRESSIVE, Clip, ClipPicture, Look
+from .picture import Clip, ClipPicture
 from .planes import planes_of_frame
 from .shortcut import Shortcut, find_shortcut
 
@@ -28,17 +26,6 @@ if TYPE_CHECKING:
     from av import VideoFrame
     from av.container import InputContainer
     from av.video.stream import VideoStream
-
-_TOP_FIELD_FIRST = 2
-_EXTRAS = {
-    "MASTERING_DISPLAY_METADATA": "HDR10 metadata",
-    "DYNAMIC_HDR_PLUS": "HDR10+ metadata",
-    "DOVI_METADATA": "Dolby Vision metadata",
-    "A53_CC": "captions inside the picture stream",
-    "SPHERICAL": "360° projection",
-    "STEREO3D": "stereo layout",
-    "ICC_PROFILE": "ICC profile",
-}
 
 
 def pictures_of_clip(
@@ -64,7 +51,7 @@ def _pictures(
         try:
             if (first := next(frames, None)) is None:
                 raise ValueError("it has no frames")
-            clip = _describe(name, None if pipe else path, container, stream, first)
+            clip = describe(name, None if pipe else path, container, stream, first)
             count = span.count(_count(file, stream, clip.rate), clip.rate)
             timed = _timed(chain([first], frames), clip, number)
             del first
@@ -147,52 +134,8 @@ def _timed(
         yield frame, last
 
 
-def _describe(
-    name: str, path: Path | None, container: Container, stream: "VideoStream", first: "VideoFrame"
-) -> Clip:
-    turn = first.side_data.get("DISPLAYMATRIX")
-    field_order = max(stream.codec_context.field_order, PROGRESSIVE)
-    if first.interlaced_frame and field_order == PROGRESSIVE:
-        field_order = _TOP_FIELD_FIRST
-    if field_order != PROGRESSIVE:
-        log.warning(
-            "%s: it is interlaced, and both fields are filtered as one picture, so the combs of "
-            "moving things count as texture. Deinterlace it first.",
-            name,
-        )
-    look = Look(
-        first.colorspace,
-        first.color_range,
-        first.color_primaries,
-        first.color_trc,
-        fraction(stream.sample_aspect_ratio) or None,
-        tuple(np.frombuffer(bytes(turn), np.int32).tolist()) if turn else None,
-        field_order,
-    )
-    extras = tuple(words for kind, words in _EXTRAS.items() if kind in first.side_data)
-    loops = _loops(path) if path and container is GIF else 0
-    rate = _rate(stream)
-    return Clip(path, look, rate, fraction(stream.time_base) or 1 / rate, loops, extras)
-
-
-def _rate(stream: "VideoStream") -> Fraction:
-    """The nominal rate, unless the clip is far from keeping to it."""
-    nominal, average = fraction(stream.guessed_rate), fraction(stream.average_rate)
-    if nominal and (not average or abs(nominal / average - 1) < 0.01):
-        return nominal
-    return (average or USUAL_RATE).limit_denominator(1001)
-
-
 def _count(file: "InputContainer", stream: "VideoStream", rate: Fraction) -> int:
     return stream.frames or max(0, round((file.duration or 0) * rate / 1_000_000))
-
-
-def _loops(path: Path) -> int:
-    """A GIF counts its repeats, and plays once if it says nothing."""
-    with path.open("rb") as file:
-        match = re.search(rb"NETSCAPE2\.0\x03\x01(..)", file.read(4096), re.DOTALL)
-    repeats = int.from_bytes(match[1], "little") if match else None
-    return 1 if repeats is None else repeats and repeats + 1
 
 
 class _StandardInput:

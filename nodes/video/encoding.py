@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..media.orientation import Upright
 from ..media.raster import ArrayRaster, Samples, cut, whole
 from .codecs import CODECS
 from .coding import Planes
+from .filtering import marked_interlaced
 from .planes import frame_of_planes
 from .track import Track, encoder_format
 
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
     from av.video.codeccontext import VideoCodecContext
 
 MOST_THREADS = 4
+
+ALPHA_BESIDE: Final = "matroska_block_additional"
+"""The kind of a packet's side data."""
 
 STRIP = 64
 """Rows that are converted at a time: whole blocks of chroma, and few enough for the cache."""
@@ -33,6 +37,9 @@ _UNDOING = {6: 8, 8: 6}
 _SMALLEST_SLICED = 16
 """Pixels a side."""
 
+_NARROWEST_CU_TREE = 64
+"""Pixels. In narrower frames, this part of x265's look-ahead writes outside its memory."""
+
 
 class Packet(NamedTuple):
     """One coded frame. Its times are in the track's time base."""
@@ -41,6 +48,8 @@ class Packet(NamedTuple):
     duration: int
     is_key: bool
     data: bytes
+    alpha: bytes
+    """VP9's alpha, which Matroska holds beside the frame."""
 
 
 def planes_of_layer(
@@ -77,9 +86,17 @@ def configure(encoder: "VideoCodecContext", track: Track) -> None:
     encoder.thread_count = min(os.cpu_count() or 1, MOST_THREADS)
     encoder.thread_type = "SLICE"  # threads that take a frame each would hold one each
     options = CODECS[track.codec].options_for(track.quality)
+    if look.siting:
+        options["chroma_sample_location"] = str(look.siting)
+    if track.codes_fields and track.codec != "ffv1":
+        options["flags"] = "+ildct"
+    if track.codes_fields and track.codec == "h264":  # it heeds a frame's own mark a frame late
+        options["x264-params"] = "tff=1" if look.top_first else "bff=1"
     if track.codec == "mpeg4":
         options["qmin"] = options["qmax"]
         encoder.qscale = True
+    if track.codec == "hevc" and track.columns < _NARROWEST_CU_TREE:
+        options["x265-params"] += ":cutree=0"
     if track.codec == "prores":
         encoder.qscale = True
         options["global_quality"] = f"{options.pop('qscale')}*QP2LAMBDA"
@@ -123,10 +140,13 @@ class Encoder:
         track = self._track
         frame = frame_of_planes(track.coding, planes)
         frame = frame.reformat(format=encoder_format(track.coding), threads=1)
+        if track.codes_fields:
+            frame = marked_interlaced(frame, track.look.top_first)
         frame.colorspace, frame.color_range = track.look.matrix, track.look.range
         frame.color_primaries, frame.color_trc = track.look.primaries, track.look.transfer
         # The encoder sees a steady rate. The true times go past it.
-        frame.pts, self._count = self._count, self._count + 1
+        frame.pts, frame.time_base = self._count, self._context.time_base
+        self._count += 1
         ticks = round((time - track.start) / track.time_base), round(duration / track.time_base)
         self._times.append(ticks)
         return self._with_times(self._context.encode(frame))
@@ -138,4 +158,12 @@ class Encoder:
         return packets
 
     def _with_times(self, coded: list[Any]) -> list[Packet]:
-        return [Packet(*self._times.popleft(), p.is_keyframe, bytes(p)) for p in coded if p.size]
+        return [
+            Packet(*self._times.popleft(), p.is_keyframe, bytes(p), _alpha_of(p))
+            for p in coded
+            if p.size
+        ]
+
+
+def _alpha_of(packet: Any) -> bytes:
+    return bytes(packet.get_sidedata(ALPHA_BESIDE)) if packet.has_sidedata(ALPHA_BESIDE) else b""

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 LONGEST_REORDERING = 16
 """Frames."""
 
+_LIBVPX = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
+
 
 class BreakError(Exception):
     """The frames end before the clip does. Its message is the cause."""
@@ -47,10 +49,29 @@ def sound_frames(stream: "VideoStream", packets: Iterator[Any]) -> Iterator["Vid
     yield from held
 
 
+def has_alpha_beside(stream: "VideoStream") -> bool:
+    """Whether Matroska holds alpha as a second coded picture beside each frame."""
+    return any(tag.lower() == "alpha_mode" and text == "1" for tag, text in stream.metadata.items())
+
+
+def _decoder_of(stream: "VideoStream") -> Any:
+    """FFmpeg's own VP8 and VP9 decoders pass over alpha. PyAV's libvpx has only 8 bits."""
+    import av
+
+    usual = stream.codec_context
+    shallow = usual.format is not None and usual.format.components[0].bits == 8
+    if not (usual.name in _LIBVPX and shallow and has_alpha_beside(stream)):
+        return usual
+    decoder = av.CodecContext.create(_LIBVPX[usual.name], "r")
+    for tag in "colorspace", "color_range", "color_primaries", "color_trc":
+        setattr(decoder, tag, getattr(usual, tag))
+    return decoder
+
+
 def _decoded(stream: "VideoStream", packets: Iterator[Any]) -> Iterator["VideoFrame"]:
     import av
 
-    decoder = stream.codec_context
+    decoder = _decoder_of(stream)
     decoder.thread_count = 1  # with more, decoders report damage late or not at all
     # HEVC's decoder skips what it cannot read, and marks no frame for it.
     decoder.options = {"err_detect": "crccheck" + "+explode" * (decoder.name == "hevc")}

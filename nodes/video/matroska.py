@@ -1,20 +1,24 @@
-"""Puts the display aspect into a finished Matroska file, as PyAV cannot give it to the muxer.
+"""The display aspect and the crop of a Matroska file, which PyAV cannot give to the muxer.
 
-The picture track is written with a padded name. That padding then makes room for the aspect, so
-that nothing else in the file moves.
+The picture track is written with a padded name. That padding then makes room for them, so that
+nothing else in the file moves.
 """
 
 import io
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import BinaryIO
 
-ROOM_FOR_ASPECT = " " * 64
+from .aperture import Aperture
 
 SEGMENT, CLUSTER = 0x18538067, 0x1F43B675
 _TRACKS, _TRACK, _NAME, _VIDEO, _VOID = 0x1654AE6B, 0xAE, 0x536E, 0xE0, 0xEC
 _DISPLAY_WIDTH, _DISPLAY_HEIGHT, _DISPLAY_UNIT = 0x54B0, 0x54BA, 0x54B2
+_PIXEL_WIDTH, _PIXEL_HEIGHT = 0xB0, 0xBA
+_CROPS = (0x54CC, 0x54BB, 0x54DD, 0x54AA)
+"""Left, top, right and bottom."""
 _AS_A_RATIO = b"\x03"
 
 OUTER_ELEMENTS = {
@@ -33,31 +37,52 @@ def read_head(file: BinaryIO) -> tuple[int, int | None]:
     return name, None if size == (1 << 7 * width) - 1 else size
 
 
-def set_aspect(path: Path, aspect: Fraction) -> None:
-    """`aspect` is that of the whole picture, which is in the first track."""
-    aspect = aspect.limit_denominator(2**16)
+def read_aperture(path: Path) -> Aperture | None:
+    """That of the first picture track."""
+    with path.open("rb") as file, suppress(EOFError):
+        for track in _tracks(file):
+            if video := dict(_children(track)).get(_VIDEO):
+                fields = dict(_children(video))
+                names = (_PIXEL_HEIGHT, _PIXEL_WIDTH, *_CROPS)
+                return Aperture.within(*(int.from_bytes(fields.get(name, b"")) for name in names))
+    return None
+
+
+def set_display(
+    path: Path, aspect: Fraction, aperture: Aperture | None, rows: int, columns: int, room: int
+) -> None:
+    """The pictures are in the first track, whose name ends in `room` spare bytes."""
+    left, top, right, bottom = margins = aperture.margins(rows, columns) if aperture else (0,) * 4
+    shape = (aspect * (columns - left - right) / (rows - top - bottom)).limit_denominator(2**16)
     display = {
-        _DISPLAY_WIDTH: aspect.numerator.to_bytes(4),
-        _DISPLAY_HEIGHT: aspect.denominator.to_bytes(4),
+        **{name: width.to_bytes(4) for name, width in zip(_CROPS, margins, strict=True) if width},
+        _DISPLAY_WIDTH: shape.numerator.to_bytes(4),
+        _DISPLAY_HEIGHT: shape.denominator.to_bytes(4),
         _DISPLAY_UNIT: _AS_A_RATIO,
     }
     with path.open("r+b") as file:
-        while (head := read_head(file))[0] != _TRACK:
-            if head[0] not in (SEGMENT, _TRACKS):
-                file.seek(head[1] or 0, io.SEEK_CUR)
-        start, old = file.tell(), file.read(head[1] or 0)
-        parts = []
+        old, parts = next(_tracks(file)), []
         for name, content in _children(old):
             if name == _NAME:
-                content = content.removesuffix(ROOM_FOR_ASPECT.encode())
+                content = content[:-room]
             elif name == _VIDEO:
                 fields = dict(_children(content)) | display
                 content = b"".join(_element(*field) for field in fields.items())
             if content and name != _VOID:
                 parts.append(_element(name, content))
         new = b"".join(parts)
-        file.seek(start)
+        file.seek(-len(old), io.SEEK_CUR)
         file.write(new + _element(_VOID, bytes(len(old) - len(new) - 9), width=8))
+
+
+def _tracks(file: BinaryIO) -> Iterator[bytes]:
+    """The content of each entry that comes before the frames. The file stands at its end."""
+    while (head := read_head(file))[0] != CLUSTER:
+        name, size = head
+        if name == _TRACK:
+            yield file.read(size or 0)
+        elif name not in (SEGMENT, _TRACKS):
+            file.seek(size or 0, io.SEEK_CUR)
 
 
 def _read_number(file: BinaryIO) -> tuple[int, int]:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from . import matroska, mp4
 from .carrying import (
     OF_THE_OLD_FILE,
     OF_THE_OLD_FRAMES,
@@ -31,8 +32,7 @@ from .containers import (
     open_output,
     picture_stream,
 )
-from .encoding import configure
-from .matroska import ROOM_FOR_ASPECT, set_aspect
+from .encoding import ALPHA_BESIDE, configure
 from .segments import Segments
 from .track import Settings, Track
 
@@ -43,6 +43,9 @@ MILLISECOND = Fraction(1, 1000)
 
 _FINEST_MOVIE_SCALE = 10**7
 """Ticks a second."""
+
+_ROOM = 64
+"""Spare bytes in the picture track's name, for what is put into the finished file."""
 
 
 def keeps_rate(times: list[tuple[int, int]], track: Track) -> bool:
@@ -57,6 +60,8 @@ def write(
     path: Path, track: Track, segments: Segments, settings: Settings, source: Path | None
 ) -> None:
     container, times = settings.container, segments.times()
+    aspect, aperture = track.look.aspect or Fraction(1), track.look.aperture
+    in_matroska = container in (MKV, WEBM)
     with ExitStack() as files:
         original = files.enter_context(open_source(source)) if source else None
         copied = [s for s in original.streams if is_copied(s, settings)] if original else []
@@ -72,14 +77,15 @@ def write(
             copies = {stream.index: add_copy(file, stream) for stream in copied}
             if copies:
                 queues.append(copied_packets(original, copies, stretch, container))
-        title = video.metadata.get("title")
-        if mend_aspect := container in (MKV, WEBM) and track.look.aspect not in (None, 1):
-            video.metadata["title"] = (title or "") + ROOM_FOR_ASPECT
+        if mend := aperture or (in_matroska and aspect != 1):
+            video.metadata["title"] = video.metadata.get("title", "") + " " * _ROOM
         file.start_encoding()
         for _, packet in heapq.merge(*queues, key=lambda timed: timed[0]):
             file.mux(packet)
-    if mend_aspect and track.look.aspect:
-        set_aspect(path, track.columns * track.look.aspect / track.rows)
+    if mend and in_matroska:
+        matroska.set_display(path, aspect, aperture, track.rows, track.columns, _ROOM)
+    elif aperture:
+        mp4.set_aperture(path, aperture, track.rows, track.columns, _ROOM)
 
 
 def _options(
@@ -124,17 +130,27 @@ def _add_video(
         stream = picture_stream(original)
         stale = (*OF_THE_OLD_FILE, *OF_THE_OLD_FRAMES, *(("timecode",) if track.start else ()))
         video.metadata.update(without(stream.metadata, stale))
+        if name := video.metadata.pop(
+            "name", None
+        ):  # MP4 reads by this word what it writes as a title
+            video.metadata.setdefault("title", name)
         video.disposition = stream.disposition.value
     return video
 
 
 def _frames(video: Any, track: Track, segments: Segments) -> Iterator[tuple[Fraction, Any]]:
     import av
+    from av.packet import PacketSideData, packet_sidedata_type_from_literal
 
     tick, last = fraction(video.time_base), None  # the muxer has chosen its own by now
-    for time, duration, is_key, data in segments.packets():
+    for time, duration, is_key, data, alpha in segments.packets():
         packet: Any = av.Packet(len(data))
         packet.update(data)
+        if alpha:
+            kind = packet_sidedata_type_from_literal(ALPHA_BESIDE)
+            beside = PacketSideData(kind, len(alpha))  # type: ignore[call-arg]
+            beside.update(alpha)
+            packet.set_sidedata(beside)
         ticks = round(time * track.time_base / tick)
         last = ticks if last is None else max(ticks, last + 1)
         packet.stream, packet.time_base, packet.is_keyframe = video, tick, is_key

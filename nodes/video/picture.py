@@ -13,9 +13,11 @@ from ..media.page import Colour, Metadata
 from ..media.picture import StoredPicture
 from ..media.raster import Samples, Shape
 from ..media.timing import Moment
+from .aperture import Aperture
 from .coding import UNSPECIFIED, Coding, Planes
 
-PROGRESSIVE = 1
+PROGRESSIVE, TOP_FIRST, BOTTOM_FIRST = 1, 2, 3
+"""FFmpeg's field orders. Its 4 and 5 are taken for the last two as well."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,17 @@ class Look:
     """A stored pixel's width over its height."""
     display_matrix: tuple[int, ...] | None = None
     field_order: int = PROGRESSIVE
-    """By FFmpeg's numbers."""
+    aperture: Aperture | None = None
+    siting: int = 0
+    """Where subsampled chroma lies, by FFmpeg's numbers. 0 says nothing."""
+
+    @property
+    def interlaced(self) -> bool:
+        return self.field_order != PROGRESSIVE
+
+    @property
+    def top_first(self) -> bool:
+        return self.field_order in (TOP_FIRST, TOP_FIRST + 2)
 
     @property
     def orientation(self) -> int:

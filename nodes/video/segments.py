@@ -5,67 +5,75 @@ import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO
 
 from .encoding import Packet
 from .track import Track
 
-_HEAD = struct.Struct("<qq?QI")
-"""A packet's time, duration, whether it is a key frame, its length and its checksum."""
+_HEAD = struct.Struct("<qq?QQ")
+"""A packet's time, duration, whether it is a key frame, and the lengths of its data and alpha."""
+_CHECKSUM = struct.Struct("<I")
 
 
 class Segments:
-    """Each file is named by the number of frames that are done at its end."""
+    """Each file is named by the number of frames that are done at its end.
+
+    A checksum follows each packet. It runs on from the one before, and the first starts from the
+    work, the track and the segment's place in the clip, so a packet passes only where it was put.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
+        self._ends = [0]
+        self._track = ""
         self._draft: BinaryIO | None = None
+        self._checksum = 0
 
     def recover(self) -> tuple[Track | None, list[int]]:
         """An earlier run's track, and the ends of its full and sound segments, from the first."""
-        track, ends = None, []
-        with suppress(OSError, ValueError, TypeError, LookupError, struct.error):
-            track = Track.from_json(self._track_file.read_text())
-            end = length = track.segment_frames
-            while sum(1 for _ in _read(self._file(end))) == length:
-                ends.append(end)
-                end += length
-        return track, ends
+        track = None
+        with suppress(OSError, ValueError, TypeError, LookupError, ArithmeticError):
+            self._track = self._track_file.read_text()
+            track = Track.from_json(self._track)
+            while True:
+                start, end = self._ends[-1], self._ends[-1] + track.segment_frames
+                for _ in self._read(start, end):
+                    pass
+                self._ends.append(end)
+        return track, self._ends[1:]
 
     def keep_only(self, frames: int) -> None:
-        for file in self._files():
-            if int(file.stem) > frames:
-                file.unlink()
+        self._ends = [end for end in self._ends if end <= frames]
 
     def start(self, track: Track) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
-        self._track_file.write_text(track.to_json())
+        self._track = track.to_json()
+        self._track_file.write_text(self._track)
 
     def add(self, packets: list[Packet]) -> None:
-        self._draft = self._draft or (self._folder / "draft").open("wb")
-        for time, duration, is_key, data in packets:
-            self._draft.write(_HEAD.pack(time, duration, is_key, len(data), zlib.crc32(data)))
-            self._draft.write(data)
+        if self._draft is None:
+            self._draft = (self._folder / "draft").open("wb")
+            self._checksum = self._first_checksum(self._ends[-1])
+        for time, duration, is_key, data, alpha in packets:
+            for part in _HEAD.pack(time, duration, is_key, len(data), len(alpha)), data, alpha:
+                self._checksum = zlib.crc32(part, self._checksum)
+                self._draft.write(part)
+            self._draft.write(_CHECKSUM.pack(self._checksum))
 
     def seal(self, frames: int) -> None:
         self.close()
         (self._folder / "draft").replace(self._file(frames))
+        self._ends.append(frames)
 
     def packets(self) -> Iterator[Packet]:
-        for file in self._files():
-            yield from _read(file)
+        for start, end in pairwise(self._ends):
+            yield from self._read(start, end)
 
     def times(self) -> list[tuple[int, int]]:
         """Each frame's time and duration."""
-        times = []
-        for path in self._files():
-            with path.open("rb") as file:
-                while head := file.read(_HEAD.size):
-                    time, duration, _, length, _ = _HEAD.unpack(head)
-                    times.append((time, duration))
-                    file.seek(length, os.SEEK_CUR)
-        return times
+        return [(packet.time, packet.duration) for packet in self.packets()]
 
     def close(self) -> None:
         draft, self._draft = self._draft, None
@@ -82,16 +90,28 @@ class Segments:
     def _file(self, frames: int) -> Path:
         return self._folder / f"{frames:010}.frames"
 
-    def _files(self) -> list[Path]:
-        return sorted(self._folder.glob("[0-9]*.frames"))
+    def _first_checksum(self, start: int) -> int:
+        return zlib.crc32(f"{self._folder.name} {self._track} {start}".encode())
+
+    def _read(self, start: int, end: int) -> Iterator[Packet]:
+        path, checksum = self._file(end), self._first_checksum(start)
+        try:
+            with path.open("rb") as file:
+                size = os.fstat(file.fileno()).st_size
+                for _ in range(start, end):
+                    time, duration, is_key, *lengths = _HEAD.unpack(head := file.read(_HEAD.size))
+                    data, alpha = (file.read(min(length, size)) for length in lengths)
+                    for part in head, data, alpha:
+                        checksum = zlib.crc32(part, checksum)
+                    if file.read(_CHECKSUM.size) != _CHECKSUM.pack(checksum):
+                        raise _spoilt(start, end)
+                    yield Packet(time, duration, is_key, data, alpha)
+        except (FileNotFoundError, struct.error):
+            raise _spoilt(start, end) from None
 
 
-def _read(path: Path) -> Iterator[Packet]:
-    size = path.stat().st_size
-    with path.open("rb") as file:
-        while head := file.read(_HEAD.size):
-            time, duration, is_key, length, checksum = _HEAD.unpack(head)
-            data = file.read(min(length, size))
-            if not data or zlib.crc32(data) != checksum:
-                raise ValueError(f"the finished frames in {path} are damaged")
-            yield Packet(time, duration, is_key, data)
+def _spoilt(start: int, end: int) -> ValueError:
+    return ValueError(
+        f"the finished frames {start} to {end - 1} were changed or removed while they waited "
+        "beside it. Run the command again."
+    )

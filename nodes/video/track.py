@@ -11,10 +11,11 @@ from ..media.depth import Depth
 from ..media.orientation import TRANSPOSED
 from ..media.picture import StoredPicture
 from ..media.timing import Moment
+from .aperture import Aperture
 from .codecs import CODECS, LOSSLESS, USUAL_QUALITY, Codec, CodecName
 from .coding import BT709, IDENTITY, UNSPECIFIED, Coding, matrix_for, same_matrix
-from .containers import AVI, CONTAINERS, Y4M, Container
-from .picture import ClipPicture, Look
+from .containers import AVI, CONTAINERS, MKV, MOV, MP4, Y4M, Container
+from .picture import PROGRESSIVE, ClipPicture, Look
 from .planes import FULL_RANGE, LIMITED_RANGE
 
 SEGMENT_SECONDS = 2
@@ -73,6 +74,13 @@ class Track:
         on_its_side = self.look.orientation >= TRANSPOSED
         return (self.columns, self.rows) if on_its_side else (self.rows, self.columns)
 
+    @property
+    def codes_fields(self) -> bool:
+        """Whether each frame is marked as interlaced. H.264 needs whole chroma in each field."""
+        high, _ = self.coding.blocks[-1]
+        fits = self.codec != "h264" or self.rows % (2 * high) == 0
+        return self.look.interlaced and CODECS[self.codec].fields and fits
+
     def to_json(self) -> str:
         return json.dumps(asdict(self), default=str)
 
@@ -82,41 +90,46 @@ class Track:
         look = fields["look"]
         look["aspect"] = look["aspect"] and Fraction(look["aspect"])
         look["display_matrix"] = look["display_matrix"] and tuple(look["display_matrix"])
+        look["aperture"] = look["aperture"] and Aperture(*map(Fraction, look["aperture"]))
         fields |= {name: Fraction(fields[name]) for name in ("rate", "time_base", "start")}
         return Track(**fields | {"look": Look(**look), "coding": Coding(**fields["coding"])})
 
 
 def plan_track(
     picture: StoredPicture, moment: Moment, channels: int, signed: bool, settings: Settings
-) -> tuple[Track, list[str]]:
-    """The track, and what the user should be told of it."""
+) -> tuple[Track, list[str], list[str]]:
+    """The track, what the user should be told of it, and what the input has that it lacks."""
     clip, own = (picture.clip, picture.coding) if isinstance(picture, ClipPicture) else (None, None)
     look = clip.look if clip else Look(primaries=BT709, transfer=_SRGB_TRANSFER)
     rows, columns = picture.frame.region.shape
-    if look.orientation >= TRANSPOSED and settings.container.turns:
+    lost = list(clip.extras) if clip else []
+    if settings.container.plain:
+        look, marks = _without_marks(look)
+        lost += marks
+    elif look.orientation >= TRANSPOSED:
         rows, columns = columns, rows
-    elif look.orientation >= TRANSPOSED and look.aspect:
-        look = replace(look, aspect=1 / look.aspect)
-    if not settings.container.turns:
-        look = replace(look, display_matrix=None)
 
-    name = _choose_codec(settings, own, look)
+    alpha = picture.metadata.alpha is not None and channels == picture.frame.channels
+    alpha = alpha and not signed
+    name = _choose_codec(settings, own, look, alpha)
     codec, quality = CODECS[name], settings.quality or USUAL_QUALITY
     if min(rows, columns) < codec.smallest:
         raise ValueError(f"{name} cannot hold as few as {columns}×{rows} pixels. Try codec=ffv1.")
     exact = codec.scale is None or quality == LOSSLESS
     wanted_bits = _wanted_bits(picture, own, exact, settings.depth)
-    alpha = picture.metadata.alpha is not None and channels == picture.frame.channels
-    alpha = alpha and codec.alpha and not signed
+    alpha = alpha and codec.alpha and (name, settings.container) != ("vp9", MP4)
     layout, notes = _choose_layout(codec, own, channels, alpha, exact, rows, columns)
+    if name == "vp9" and alpha and layout != "420":
+        layout = "420"
+        notes += ["VP9 has alpha only with 4:2:0 chroma, which is not lossless"] * exact
     coding = _nearest_held(codec, Coding(layout, wanted_bits, alpha))
     if coding.bits < wanted_bits and settings.depth != 16:
         notes.append(f"{wanted_bits} bits go to {coding.bits}, the most that {name} holds here")
     coding, look = _choose_colours(codec, coding, own, look, rows, columns)
     if _will_be_misread(settings.container, codec, coding, look, rows, columns):
         notes.append("this file cannot hold the colour tags, so players will shift its colours")
-    if clip and clip.extras:
-        notes.append(f"the input's {' and '.join(clip.extras)} cannot be carried over")
+    if not (own and own.layout == coding.layout and own.has_chroma):
+        look = replace(look, siting=0)
 
     rate = clip.rate if clip else 1 / moment.duration
     time_base = clip.time_base if clip else moment.duration
@@ -127,13 +140,38 @@ def plan_track(
     track = Track(
         name, quality, rows, columns, coding, look, rate, time_base, start, loops, from_file
     )
-    return track, notes
+    if clip and clip.look.interlaced and not _stays_interlaced(track, settings.container):
+        lost.append("interlace mark")
+    return track, notes, lost
 
 
-def _choose_codec(settings: Settings, own: Coding | None, look: Look) -> str:
+def _without_marks(look: Look) -> tuple[Look, list[str]]:
+    """For frames that are stored whole and upright, and what is lost by that."""
+    lost = ["crop"] if look.aperture else []
+    if look.orientation == 1 and look.display_matrix and look.display_matrix[1]:
+        lost.append("turn by an odd angle")
+    if look.orientation >= TRANSPOSED and look.aspect:
+        look = replace(look, aspect=1 / look.aspect)
+    if look.orientation != 1:
+        look = replace(look, field_order=PROGRESSIVE, siting=0)
+    return replace(look, display_matrix=None, aperture=None), lost
+
+
+def _stays_interlaced(track: Track, container: Container) -> bool:
+    """In MP4 and MOV, H.264's own word counts and not the container's."""
+    marking = (MKV, Y4M) if track.codec == "h264" else (MKV, Y4M, MP4, MOV)
+    return track.codes_fields or (track.look.interlaced and container in marking)
+
+
+def _choose_codec(settings: Settings, own: Coding | None, look: Look, alpha: bool) -> str:
     if settings.codec != "auto":
         return settings.codec
     deep = settings.depth == 16 or (settings.depth != 8 and own is not None and own.bits > 8)
+    # Few players show FFV1 in MP4, and nothing else has alpha there.
+    if own and alpha and settings.container is not MP4:
+        fit = [name for name in settings.container.codecs if CODECS[name].alpha]
+        if fit:
+            return next((name for name in fit if not deep or CODECS[name].depths[-1] > 8), fit[0])
     # Few players show H.264 of more than 8 bits.
     fit = [n for n in settings.container.codecs if n != "h264" and CODECS[n].depths[-1] > 8]
     if deep and fit:

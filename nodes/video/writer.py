@@ -23,7 +23,7 @@ from ..media.timing import USUAL_RATE, Moment
 from ..media.white import opaque
 from . import gif, muxing, y4m
 from .ahead import Behind
-from .carrying import check_streams
+from .carrying import check_streams, missing_tags
 from .coding import Planes
 from .containers import AVI, GIF, Y4M
 from .encoding import Encoder, planes_of_layer
@@ -83,9 +83,12 @@ class _FrameWriter(Writer):
     def _start_frame(self, channels: int) -> Image:
         picture, container = self._picture, self._settings.container
         notes: list[str] = []
+        lost: list[str] = []
         track = self._track
         if track is None:
-            track, notes = plan_track(picture, self._moment, channels, self._signed, self._settings)
+            track, notes, lost = plan_track(
+                picture, self._moment, channels, self._signed, self._settings
+            )
         holds = {"alpha"} if track.coding.alpha else set()
         format = replace(NPY, name=f"{container.name} ({track.codec})", holds=holds)
         self._conversion = Conversion(picture, channels, self._signed, format, "float")
@@ -97,10 +100,10 @@ class _FrameWriter(Writer):
             )
         if self._track is None:
             if track.from_file and isinstance(self._input, Path):
-                notes += check_streams(self._input, self._name, self._settings)
+                lost += check_streams(self._input, self._name, self._settings)
             self._open(track)
             self._track = track
-        self._say(notes + self._conversion.notes)
+        self._say(notes + self._conversion.notes + _left_out(lost))
         self._opaque = opaque(picture.raster.dtype, picture.metadata.ceiling)
         if bands - track.coding.alpha > track.coding.channels:
             raise ValueError(f"frame {self._moment.number} is in colour, and the first was grey")
@@ -136,8 +139,7 @@ class ClipWriter(_FrameWriter):
 
     def resume(self, frames: int) -> None:
         assert self._segments, "`finished` comes first"
-        with blamed_on(self._name):
-            self._segments.keep_only(frames)
+        self._segments.keep_only(frames)
         self._frames, self._track = frames, self._track if frames else None
 
     def save(self, scratch: Path) -> None:
@@ -155,6 +157,8 @@ class ClipWriter(_FrameWriter):
             else:
                 source = self._input if track.from_file and isinstance(self._input, Path) else None
                 muxing.write(scratch, track, segments, self._settings, source)
+                if source:
+                    self._say(_left_out(missing_tags(source, scratch, container, not track.start)))
 
     def close(self) -> None:
         self._behind.close()
@@ -227,6 +231,10 @@ def _return_freed_memory() -> None:
     """glibc would keep a closed encoder's memory, in pieces that the next one cannot all use."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
+
+
+def _left_out(lost: list[str]) -> list[str]:
+    return [f"the input's {' and '.join(dict.fromkeys(lost))} will be left out"] if lost else []
 
 
 def _uneven(track: Track) -> str:

@@ -10,7 +10,7 @@ from .track import Track
 FRAME_MARK = b"FRAME\n"
 
 _RANGES = {LIMITED_RANGE: " XCOLORRANGE=LIMITED", FULL_RANGE: " XCOLORRANGE=FULL"}
-_FIELDS = {2: "t", 3: "b", 4: "t", 5: "b"}
+_SITINGS = {2: "420jpeg", 3: "420paldv"}
 
 
 def header(track: Track) -> bytes:
@@ -20,11 +20,12 @@ def header(track: Track) -> bytes:
     elif coding.bits > 8:
         samples = f"{coding.layout}p{coding.bits}"
     else:
-        samples = "420mpeg2" if coding.layout == "420" else coding.layout
+        samples = _SITINGS.get(look.siting, "420mpeg2") if coding.layout == "420" else coding.layout
+    fields = "p" if not look.interlaced else "t" if look.top_first else "b"
     aspect = f"{look.aspect.numerator}:{look.aspect.denominator}" if look.aspect else "0:0"
     return (
         f"YUV4MPEG2 W{track.columns} H{track.rows} F{rate.numerator}:{rate.denominator} "
-        f"I{_FIELDS.get(look.field_order, 'p')} A{aspect} C{samples}{_RANGES.get(look.range, '')}\n"
+        f"I{fields} A{aspect} C{samples}{_RANGES.get(look.range, '')}\n"
     ).encode()
 
 

@@ -1,3 +1,4 @@
+import platform
 import re
 import threading
 from pathlib import Path
@@ -159,6 +160,18 @@ def test_what_a_container_cannot_hold_is_refused_at_once(clip, probe, frames_int
 def test_a_size_that_an_encoder_refuses(convert, codec):
     with pytest.raises(DataError, match=rf"b\.mkv: .*{codec}.* 1×1.*ffv1"):
         convert(np.zeros((1, 1), np.uint8), "b.mkv", codec=codec)
+
+
+@pytest.mark.parametrize("size", [(16, 16), (32, 16), (128, 48)])
+def test_small_frames_do_not_corrupt_the_hevc_encoder(
+    clip, probe, command, copy_graph, monkeypatch, size
+):
+    clip("a.mkv", size=size, frames=36, rate=6)
+    if platform.libc_ver()[0] == "glibc":  # it can check every block that is freed
+        monkeypatch.setenv("LD_PRELOAD", "libc_malloc_debug.so.0")
+        monkeypatch.setenv("MALLOC_CHECK_", "3")
+    command("run", copy_graph, "a.mkv", "-o", "b.mp4", "--set", "out.codec=hevc")
+    assert len(probe("b.mp4").frames) == 36
 
 
 def test_frames_that_no_clip_can_hold(convert):

@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from ctflow import DataError
+
 KILLER = """
 import os, signal, time
 from pathlib import Path
@@ -81,3 +83,47 @@ def test_a_damaged_segment_is_done_again(clip, probe, frames_into):
     second.write_bytes(second.read_bytes()[:-50] + bytes(50))
     assert len(list(frames_into("a.mkv", "b.mkv", codec="ffv1"))) == 25
     assert_same(probe("b.mkv"), before)
+
+
+def swap(first, second):
+    one, other = first.read_bytes(), second.read_bytes()
+    first.write_bytes(other)
+    second.write_bytes(one)
+
+
+def change_a_time(first, _):
+    first.write_bytes(b"\7" + first.read_bytes()[1:])
+
+
+def change_the_track(first, _):
+    [track] = first.parent.glob("*.json")
+    track.write_text(track.read_text().replace('"aspect": null', '"aspect": "2"'))
+
+
+@pytest.mark.parametrize("spoil", [swap, change_a_time, change_the_track])
+def test_a_segment_that_is_not_what_it_claims_is_done_again(clip, probe, frames_into, spoil):
+    before = probe(clip("a.mkv", frames=25, rate=5))
+    stop_after(22, frames_into("a.mkv", "b.mkv", codec="ffv1"))
+    spoil(*sorted(Path().glob(".ctflow*/*/*.frames")))
+    assert len(list(frames_into("a.mkv", "b.mkv", codec="ffv1"))) == 25
+    assert_same(probe("b.mkv"), before)
+
+
+def test_a_segment_of_other_work_is_done_again(clip, probe, frames_into):
+    before = probe(clip("a.mkv", frames=15, rate=5))
+    clip("other.mkv", frames=15, rate=5, smooth=True)
+    stop_after(12, frames_into("a.mkv", "b.mkv", codec="ffv1"))
+    stop_after(12, frames_into("other.mkv", "c.mkv", codec="ffv1"))
+    swap(*Path().glob(".ctflow*/*/*.frames"))
+    assert len(list(frames_into("a.mkv", "b.mkv", codec="ffv1"))) == 15
+    assert_same(probe("b.mkv"), before)
+
+
+@pytest.mark.parametrize("spoil", [swap, lambda first, _: first.unlink()], ids=["moved", "gone"])
+def test_a_segment_that_is_spoilt_during_the_run_is_not_used(clip, frames_into, spoil):
+    run = frames_into(clip("a.mkv", frames=25, rate=5), "b.mkv", codec="ffv1")
+    list(islice(run, 23))
+    spoil(*sorted(Path().glob(".ctflow*/*/*.frames")))
+    with pytest.raises(DataError, match=r"b\.mkv: the finished frames 0 to 9 were changed"):
+        list(run)
+    assert not Path("b.mkv").exists()
