@@ -4,6 +4,7 @@ import atexit
 import os
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from numbers import Integral
@@ -25,10 +26,11 @@ from .errors import UsageError
 from .graph.blueprint import Blueprint, dag_of
 from .graph.build import build
 from .graph.overrides import from_mapping
-from .model.arrays import as_array
+from .model.arrays import as_array, declares_alpha
 from .model.endpoints import Origin
 from .model.ports import Kind
 from .model.registry import load_nodes
+from .model.stacks import Stack, guess_axes
 
 PathLike = str | os.PathLike[str]
 
@@ -46,6 +48,9 @@ def _close_streams() -> None:
 class Result(dict[str, Any]):
     """A graph's outputs by name."""
 
+    _shown: Mapping[str, Any] | None = None
+    """The first frame, where the outputs are whole stacks."""
+
     def __init__(self, outputs: Mapping[str, Any], tally: Tally, blueprint: Blueprint) -> None:
         super().__init__(outputs)
         feeds = {name: blueprint.feed(name) for name in outputs}
@@ -61,7 +66,7 @@ class Result(dict[str, Any]):
         """What Jupyter shows."""
         from .report.notebook import draw_result
 
-        return draw_result(self, self._signed)
+        return draw_result(self._shown or self, self._signed)
 
 
 class Graph:
@@ -83,6 +88,7 @@ class Graph:
         self,
         picture: ArrayLike | PathLike | None = None,
         *,
+        axes: str | None = None,
         outputs: Sequence[str] | None = None,
         tile: int | None = None,
         workers: int | None = None,
@@ -92,12 +98,21 @@ class Graph:
         if picture is None and self._blueprint.takes_input:
             raise UsageError(f"the graph {self._blueprint.name} needs a picture to run on.")
         data = Path(picture) if isinstance(picture, str | os.PathLike) else as_array(picture)
-        tally = Tally()
-        frames = list(self._frames(Origin(data), outputs, tile, workers, cache, tally))
-        if len(frames) == 1:
-            return Result(frames[0], tally, self._blueprint)
+        stack = None
+        if isinstance(data, Path):
+            if axes is not None:
+                raise UsageError(f"{data}: a file has axes of its own. Leave `axes` out.")
+        elif (axes := guess_axes(data.shape) if axes is None else axes) is not None:
+            stack = Stack(data, axes)
+        origin, tally = Origin(stack.frames() if stack else data), Tally()
+        frames = list(self._for(picture)._frames(origin, outputs, tile, workers, cache, tally))
         lists = {name: [frame[name] for frame in frames] for name in frames[0]}
-        return Result(lists, tally, self._blueprint)
+        if not stack:
+            return Result(lists if len(frames) > 1 else frames[0], tally, self._blueprint)
+        joined = {name: stack.joined(each) for name, each in lists.items()}
+        result = Result(joined, tally, self._blueprint)
+        result._shown = frames[0]
+        return result
 
     def stream(
         self,
@@ -108,6 +123,7 @@ class Graph:
         workers: int | None = None,
     ) -> Iterator[Result]:
         """Yield a result for each array, or each frame of a file, taking them as needed."""
+        graph = self
         if isinstance(frames, str | os.PathLike):
             origin = Origin(Path(frames))
         elif isinstance(frames, np.ndarray) and frames.ndim == 3 and frames.shape[2] <= 4:
@@ -115,17 +131,26 @@ class Graph:
         else:
             # A frame that is looked at again must not change when the caller reuses its buffer.
             copy = True if self._blueprint.carries else None
-            arrays = (as_array(frame, copy) for frame in frames)
-            if (first := next(arrays, None)) is None:
+            if (first := next(frames := iter(frames), None)) is None:
                 return
-            origin = Origin(chain(iter([first]), arrays))
+            graph = self._for(first)
+            origin = Origin(as_array(frame, copy) for frame in chain(iter([first]), frames))
             del first
         tally = Tally()
-        _streams.add(computed := self._frames(origin, outputs, tile, workers, False, tally))
+        _streams.add(computed := graph._frames(origin, outputs, tile, workers, False, tally))
         for results in computed:
             yield Result(results, tally, self._blueprint)
             tally.counts.clear()
             del results  # or two frames' results would be held while the next is computed
+
+    def _for(self, picture: object) -> "Graph":
+        """With a source that knows what the picture says of its alpha, unless the user has said."""
+        blueprint, source = self._blueprint, self._blueprint.source
+        unset = "alpha" in source.parameters and source.parameters["alpha"] is None
+        if (alpha := declares_alpha(picture)) is None or not unset:
+            return self
+        told = replace(source, parameters={**source.parameters, "alpha": alpha})
+        return Graph(replace(blueprint, steps={**blueprint.steps, source.id: told}))
 
     def _frames(
         self,
@@ -139,6 +164,13 @@ class Graph:
         for name, value, least in ("tile", tile, 0), ("workers", workers, 1):
             if value is not None and (not isinstance(value, Integral) or value < least):
                 raise UsageError(f"{name} must be a whole number from {least} up, not {value!r}.")
+        if isinstance(outputs, Mapping) and any(
+            isinstance(place, str | os.PathLike) for place in outputs.values()
+        ):
+            raise UsageError(
+                "`outputs` lists the outputs to compute, and writes no files. Save the arrays "
+                "that come back, or use the command: ctflow run GRAPH INPUT -o NAME=FILE."
+            )
         names = [outputs] if isinstance(outputs, str) else outputs or self.outputs
         job = Job(self._blueprint, origin, dict.fromkeys(names, Destination()))
         store = Store.usual(None if cache is True else Path(cache)) if cache else None
@@ -181,6 +213,7 @@ def run(
     tile: int | None = None,
     workers: int | None = None,
     *,
+    axes: str | None = None,
     outputs: Sequence[str] | None = None,
     nodes: Iterable[PathLike] | PathLike = (),
     cache: bool | PathLike = False,
@@ -190,15 +223,19 @@ def run(
     Args:
         graph: A name from `ctflow list`, or a path.
         picture: A file, or an array of (rows, columns) or (rows, columns, channels) in RGB order.
+            Four channels are RGBA, unless the override `"source.alpha": False` says otherwise.
         overrides: As for `--set`.
         tile: The side of a tile in pixels. 0 runs the frame whole, and None chooses.
         workers: How many threads. None takes one for each core.
-        outputs: Those to compute, if not all.
+        axes: A letter for each axis of an array, as in "TYX" or "ZYXS". Y and X are rows and
+            columns, S is the bands of one picture, and any other counts separate frames.
+        outputs: The names of those to compute, if not all.
         nodes: Python files or folders with nodes of your own.
         cache: True to use the command's cache on disk, or a folder for one.
 
     Returns:
-        Pictures as float32 in the input's shape and units, and records as dicts.
+        Pictures in the input's shape and units, and records as dicts. The pictures are float32,
+        but for float64 where that alone holds the input's samples and the layer is not signed.
     """
     loaded = load(graph, overrides, nodes=nodes)
-    return loaded.run(picture, outputs=outputs, tile=tile, workers=workers, cache=cache)
+    return loaded.run(picture, axes=axes, outputs=outputs, tile=tile, workers=workers, cache=cache)

@@ -12,6 +12,23 @@ def is_array_like(value: object) -> bool:
 
 
 def as_array(picture: Any, copy: bool | None = None) -> NDArray[Any]:
-    if getattr(picture, "palette", None) and picture.mode in ("P", "PA"):
-        picture = picture.convert("RGBA").convert("RGB")  # NumPy would take Pillow's indices
+    if mode := _plain_mode(picture):
+        picture = (picture.convert("RGBA") if picture.palette else picture).convert(mode)
     return np.array(picture, copy=copy, subok=True)
+
+
+def declares_alpha(picture: object) -> bool | None:
+    """Whether its last band is alpha, if it is a Pillow image, which knows."""
+    if not hasattr(picture, "getbands"):
+        return None
+    return (_plain_mode(picture) or picture.getbands()[-1]).endswith("A")
+
+
+def _plain_mode(picture: Any) -> str | None:
+    """For a Pillow image of which NumPy would take indices, or colours multiplied by alpha."""
+    if not hasattr(picture, "getbands"):
+        return None
+    if picture.mode in ("P", "PA"):
+        opaque = picture.convert("RGBA").getchannel("A").getextrema()[0] == 255
+        return "RGB" if opaque else "RGBA"
+    return {"RGBa": "RGBA", "La": "LA"}.get(picture.mode)

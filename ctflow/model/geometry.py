@@ -59,7 +59,11 @@ class Frame:
     columns: int
     channels: int
     grey_level: float = 1.0
-    """One 255th of the way from black to white, in the picture's own units."""
+    """One 255th of the way from black to white, in the units of the pixels that nodes get."""
+    offset: float = 0.0
+    unit: float = 1.0
+    """A pixel stands for `offset + unit * pixel` in the input. They differ from 0 and 1 only where
+    float32 would serve the input badly. Sinks undo both for pictures, but not for records."""
 
     @property
     def region(self) -> Region:

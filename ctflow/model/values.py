@@ -24,7 +24,7 @@ class PictureMark:
 
 
 Image: TypeAlias = Annotated[NDArray[np.float32], PictureMark(signed=False)]
-"""(rows, columns, channels) in the input's own units. As an input it is finite and read-only."""
+"""(rows, columns, channels) in the units of the `Frame`. As an input, finite and read-only."""
 
 Signed: TypeAlias = Annotated[NDArray[np.float32], PictureMark(signed=True)]
 """An `Image` that swings about zero, as a texture does. Integer files show it on mid-grey."""

@@ -59,7 +59,8 @@ def degradation(
     spread = chosen_spread(blur, motion, angle, kernel, image.frame)
     if noise is None:
         return Degradation(spread, max(estimate_noise(image, valid, spread), LEAST_NOISE))
-    return Degradation(spread, max(noise / image.frame.grey_level, LEAST_NOISE))
+    grey_level = image.frame.grey_level * image.frame.unit
+    return Degradation(spread, max(noise / grey_level, LEAST_NOISE))
 
 
 def chosen_spread(

@@ -40,7 +40,7 @@ def estimate(
         fit = mixing.from_fit(hurst(image, valid)["r_squared"] or 0)
         spectral = _spectral_alphas(structured, stochastic, valid, model.size, waves, surface)
         found["alpha_estimators"] = {"fit": fit, **spectral}
-    return found | {"frequencies": _dominant(model, image.frame.grey_level)}
+    return found | {"frequencies": _dominant(model, image.frame.grey_level * image.frame.unit)}
 
 
 def _deviations(

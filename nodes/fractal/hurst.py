@@ -41,4 +41,5 @@ def hurst(
     found: Record = {"hurst": None, "r_squared": None}
     if len(taken) >= 3 and variances.max() > FLAT:
         found = dict(zip(found, map(float, fit_line(variances, taken)), strict=True))
-    return found | {"lags": taken, "variances": (variances * image.frame.grey_level**2).tolist()}
+    grey_level = image.frame.grey_level * image.frame.unit
+    return found | {"lags": taken, "variances": (variances * grey_level**2).tolist()}

@@ -1,30 +1,21 @@
 """From a layer's float32 tiles to the samples of an output, with alpha and gaps put back."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ctflow import Image, Region
 
-from . import exif
 from .depth import Depth, Rounding, choose_type
+from .extras import calibrated, carried
 from .formats import Format
 from .gaps import find_gaps, without_alpha
 from .page import Colour, Metadata, metadata_of_map
 from .picture import StoredPicture
 from .raster import Samples
+from .units import Units
 from .white import opaque
-
-_EXTRAS = {
-    "icc": "the ICC profile",
-    "resolution": "the resolution",
-    "exif": "EXIF",
-    "xmp": "XMP",
-    "geotags": "the GeoTIFF tags",
-    "no_data": "the no-data value",
-}
 
 
 class Conversion:
@@ -33,16 +24,21 @@ class Conversion:
     def __init__(
         self, picture: StoredPicture, channels: int, signed: bool, format: Format, depth: Depth
     ) -> None:
-        is_map = channels != picture.frame.channels
+        self._is_map = is_map = channels != picture.frame.channels
         self._picture, self._signed = picture, signed
         self._has_gaps = picture.has_gaps and not is_map
         self._source = metadata_of_map(picture.metadata, channels) if is_map else picture.metadata
         self.notes: list[str] = []
         """What the user should be told."""
-        self.dtype = choose_type(picture.raster.dtype, signed, format, depth)
+        self.dtype = choose_type(picture, signed, format, depth)
         for_viewing = not {"ceiling", "bands"} & format.holds
         stretched = for_viewing and picture.metadata.stretch and picture.metadata.ceiling
         self._same_type = self.dtype.name == picture.raster.dtype.name and not stretched
+        in_own_units = self._same_type or (self.dtype.kind == "f" and not for_viewing)
+        self._black = 0.0 if in_own_units or signed else picture.units.offset
+        self._as_computed = picture.units == Units() and (signed or not picture.needs_float64)
+        if self._source.valid_range and not signed:
+            self.notes.append("samples far outside the picture's range are left as they are")
 
         colour = _choose_colour(self._source.colour, channels, format)
         self._to_rgb = self._source.colour is Colour.CMYK and colour is Colour.RGB
@@ -52,31 +48,45 @@ class Conversion:
         if self._flatten:
             self.notes.append(f"{format.name} has no alpha, so the picture is flattened")
         bands = channels - self._to_rgb + (self._source.alpha is not None) - self._flatten
-        self.shape = (*picture.raster.shape[:2], bands)
         self.metadata = self._choose_metadata(colour, format)
+        self.shape = (*picture.raster.shape[:2], bands + self.metadata.mask)
         self.rounding = None if self.dtype.kind == "f" else self._choose_rounding()
 
     def convert(self, region: Region, tile: Image) -> Samples:
-        if self._source.alpha is None and not self._has_gaps:
+        if self._as_computed and not (self._has_gaps or self._has_more_bands):
             return self._to_type(self._recolour(tile, None), None)
+        if self._is_map:
+            return self._to_type(self._in_units(tile, None) - self._black, None)
         original = self._picture.raster.read(region)
         alpha = None if self._source.alpha is None else original[..., self._source.alpha]
         gaps = find_gaps(original, self._source)
-        kept = 0 if self._signed else without_alpha(original, self._source)
-        values = self._recolour(np.where(gaps, kept, tile), alpha)
+        colour = without_alpha(original, self._source)
+        values = np.where(gaps, 0 if self._signed else colour, self._in_units(tile, colour))
+        values = self._recolour(values - self._black if self._black else values, alpha)
         if self._to_rgb or self._flatten:
             samples = self._to_type(values, None)
         else:
             samples = self._to_type(values, gaps)
             if self._same_type and not self._signed:
-                np.copyto(samples, kept, where=gaps)  # floats cannot carry all 64-bit integers
-        if alpha is None or self._flatten:
-            return samples
-        band = min(self._source.alpha or 0, samples.shape[2])
-        return np.insert(samples, band, self._convert_alpha(alpha), axis=2)
+                # Floats cannot carry all 64-bit integers.
+                np.copyto(samples, colour, where=gaps | (values == colour))
+        if alpha is not None and not self._flatten:
+            band = min(self._source.alpha or 0, samples.shape[2])
+            samples = np.insert(samples, band, self._convert_alpha(alpha), axis=2)
+        if self.metadata.mask:
+            samples = np.dstack((samples, original[..., -1] != 0))
+        return samples
+
+    def _in_units(self, tile: Image, original: Samples | None) -> Samples:
+        units = self._picture.units
+        if self._as_computed:
+            return tile
+        if self._signed:
+            return replace(units, offset=0).to_samples(tile)
+        return units.to_samples(tile, original)
 
     def _choose_metadata(self, colour: Colour, format: Format) -> Metadata:
-        source = self._source
+        picture, source = self._picture, self._source
         dropped = {"alpha"} if self._flatten or self._adds_up else set()
         if self._signed:
             dropped.add("no_data")  # its gaps are zero, as any other sample may be
@@ -84,16 +94,14 @@ class Conversion:
             dropped.add("icc")
         if not (self._same_type and "ceiling" in format.holds):
             dropped.add("ceiling")
-        lost = {name for name in _EXTRAS if getattr(source, name) is not None} - format.holds
-        notes = {"exif": exif.to_block(source.exif or {}), "xmp": source.xmp or b""}
-        lost |= {name for name, block in notes.items() if len(block) > format.longest_note}
-        marks_gaps = source.no_data is not None or (self._has_gaps and source.alpha is None)
-        if marks_gaps and not self._same_type and self.dtype.kind != "f":
-            lost.add("no_data")
-        if names := [words for name, words in _EXTRAS.items() if name in lost - dropped]:
+        rescaled = self.dtype.kind != "f" and not self._same_type
+        has_nan = self._has_gaps and picture.marks_gaps and source.alpha is None and not source.mask
+        lost = {"no_data"} if rescaled and (has_nan or source.no_data is not None) else set()
+        source = calibrated(source, self._signed, rescaled)
+        metadata, names = carried(source, format, dropped, lost)
+        if names:
             self.notes.append(f"this {format.name} file cannot hold {' or '.join(names)}")
-        changes: dict[str, Any] = dict.fromkeys(dropped | lost)
-        return replace(source, colour=colour, **changes)
+        return replace(metadata, colour=colour)
 
     def _choose_rounding(self) -> Rounding:
         source, white = self._picture.raster.dtype, self._picture.white
@@ -101,10 +109,15 @@ class Conversion:
         widened = self._picture.metadata.stretch and self.dtype == source
         if not (self._same_type or widened) and source.name not in ("uint8", "bool"):
             bits = 8 * self.dtype.itemsize
-            self.notes.append(
-                f"{source.name} goes to {bits} bits, scaled so that {white:g} is white"
-            )
+            ends = f"{white:g} is white"
+            if self._black:
+                ends = f"{self._black:.15g} is black and {white:g} more is white"
+            self.notes.append(f"{source.name} goes to {bits} bits, scaled so that {ends}")
         return Rounding(self.dtype, scale, self.metadata.ceiling, self._signed)
+
+    @property
+    def _has_more_bands(self) -> bool:
+        return self._source.alpha is not None or self._source.mask
 
     @property
     def _adds_up(self) -> bool:

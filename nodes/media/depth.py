@@ -6,11 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .formats import BY_EXTENSION, Format
+from .picture import StoredPicture
 from .raster import Samples
 
 Depth: TypeAlias = Literal["auto", "input", 8, 16, "float"]
 
 FIXED_DEPTHS: dict[Depth, type] = {8: np.uint8, 16: np.uint16, "float": np.float32}
+
+_FAINTEST = 1e-30
 
 
 def extensions_for(depth: Depth) -> list[str]:
@@ -19,10 +22,15 @@ def extensions_for(depth: Depth) -> list[str]:
     return [name for name, format in BY_EXTENSION.items() if format.holds_type(wanted)]
 
 
-def choose_type(source: np.dtype[Any], signed: bool, format: Format, depth: Depth) -> np.dtype[Any]:
+def choose_type(
+    picture: StoredPicture, signed: bool, format: Format, depth: Depth
+) -> np.dtype[Any]:
+    source = picture.raster.dtype
     wanted: np.dtype[Any] = np.dtype(FIXED_DEPTHS.get(depth, source.type))
-    if wanted.kind == "b" or (signed and depth == "auto"):
-        wanted = np.dtype(np.float32)
+    if depth == "float" or wanted.kind == "b" or (signed and depth == "auto"):
+        # Nodes make a signed layer in float32, which then only has to reach down to its values.
+        wide = picture.needs_float64 and (not signed or picture.white < _FAINTEST)
+        wanted = np.dtype(np.float64 if wide else np.float32)
     if format.holds_type(wanted):
         return wanted
     return np.dtype(np.uint8 if source.itemsize == 1 else format.types[-1])
@@ -41,7 +49,7 @@ class Rounding:
         """How many samples so far did not fit, those in gaps apart."""
 
     def __call__(self, values: Samples, gaps: NDArray[np.bool_] | None) -> Samples:
-        working = np.float32 if self._dtype.itemsize <= 2 else np.float64
+        working = np.float32 if self._dtype.itemsize <= 2 and values.itemsize <= 4 else np.float64
         with np.errstate(over="ignore"):
             levels = np.multiply(values, self._scale, dtype=working)
         np.rint(levels, out=levels)

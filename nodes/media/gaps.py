@@ -1,7 +1,7 @@
 """Finds the samples that hold no data, and fills them in from those around."""
 
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,13 +14,9 @@ from .raster import Samples, Shape, SpooledRaster, cut, whole
 _LARGEST = np.float32(1e38)  # the ends of float32's range are common as unnamed no-data values
 
 
-class Extent(NamedTuple):
-    peak: float
-    """The largest magnitude outside the gaps."""
-    has_gaps: bool
-
-
 def without_alpha(samples: Samples, metadata: Metadata) -> Samples:
+    """And without the mask."""
+    samples = samples[..., :-1] if metadata.mask else samples
     if metadata.alpha is None:
         return samples
     if metadata.alpha == samples.shape[2] - 1:
@@ -29,7 +25,7 @@ def without_alpha(samples: Samples, metadata: Metadata) -> Samples:
 
 
 def find_gaps(samples: Samples, metadata: Metadata) -> NDArray[np.bool_]:
-    """True, in each band but alpha, for no-data, transparency NaN and the ends of float32."""
+    """True, band by band, for all that is marked, masked, transparent, stray, NaN or huge."""
     colour = without_alpha(samples, metadata)
     gaps = (
         ~(np.abs(colour) <= _LARGEST) if colour.dtype.kind == "f" else np.zeros(colour.shape, bool)
@@ -37,23 +33,19 @@ def find_gaps(samples: Samples, metadata: Metadata) -> NDArray[np.bool_]:
     if metadata.no_data is not None:
         with np.errstate(over="ignore"):  # the value is rounded to the samples' type, as GDAL does
             gaps |= colour == metadata.no_data
+    if metadata.valid_range is not None:
+        low, high = map(np.float64, metadata.valid_range)
+        gaps |= (colour < low) | (colour > high)
     if metadata.alpha is not None:
         gaps |= (samples[..., metadata.alpha, None] == 0).repeat(colour.shape[2], axis=2)
+    if metadata.mask:
+        gaps |= samples[..., -1:] == 0
     return gaps
 
 
 def may_have_gaps(dtype: np.dtype[Any], metadata: Metadata) -> bool:
-    return dtype.kind == "f" or metadata.no_data is not None or metadata.alpha is not None
-
-
-def measure(blocks: Iterable[Samples], metadata: Metadata) -> Extent:
-    peak, has_gaps = 0.0, False
-    for samples in blocks:
-        colour = np.ascontiguousarray(without_alpha(samples, metadata))
-        if may_have_gaps(samples.dtype, metadata) and (gaps := find_gaps(samples, metadata)).any():
-            colour, has_gaps = np.where(gaps, np.zeros((), colour.dtype), colour), True
-        peak = max(peak, float(colour.max(initial=0)), -float(colour.min(initial=0)))
-    return Extent(peak, has_gaps)
+    marks = metadata.no_data, metadata.valid_range, metadata.alpha
+    return dtype.kind == "f" or metadata.mask or any(mark is not None for mark in marks)
 
 
 class Filled:

@@ -3,8 +3,12 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ctflow import Region
 
+from . import geo
 from .page import Metadata
 from .raster import Raster, Samples, Shape
 
@@ -41,6 +45,17 @@ class Upright:
         samples = stored[:: self._row_step, :: self._column_step]
         return samples.swapaxes(0, 1) if self._swap else samples
 
+    def to_stored(self) -> NDArray[np.float64]:
+        """The matrix that takes an upright (column, row, 0, 1) to the stored one."""
+        matrix = np.eye(4)[[1, 0, 2, 3]] if self._swap else np.eye(4)
+        rows, columns, _ = self._stored.shape
+        for axis, (step, length) in enumerate(
+            [(self._column_step, columns), (self._row_step, rows)]
+        ):
+            if step < 0:
+                matrix[axis] = length * matrix[3] - matrix[axis]
+        return matrix
+
 
 def turn_upright(stored: Raster, metadata: Metadata, orientation: int) -> tuple[Raster, Metadata]:
     """The upright raster, and metadata that will make no viewer turn it again."""
@@ -50,4 +65,12 @@ def turn_upright(stored: Raster, metadata: Metadata, orientation: int) -> tuple[
         metadata = replace(metadata, resolution=metadata.resolution[::-1])
     if metadata.xmp:
         metadata = replace(metadata, xmp=_XMP_ORIENTATION.sub(rb"\g<1>1", metadata.xmp))
-    return Upright(stored, orientation), metadata
+    upright = Upright(stored, orientation)
+    if metadata.geotags:
+        lost = ("the rational polynomials of a turned picture",)
+        metadata = replace(
+            metadata,
+            geotags=geo.moved(metadata.geotags, upright.to_stored()) or None,
+            lost=lost if geo.POLYNOMIALS in metadata.geotags else (),
+        )
+    return upright, metadata

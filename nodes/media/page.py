@@ -1,7 +1,7 @@
 """What the formats read and write: a frame's samples, and all that comes with them."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import Enum
 from typing import Any, NamedTuple, TypeAlias
 
@@ -40,24 +40,37 @@ class Metadata:
     colour: Colour = Colour.GREY
     alpha: int | None = None
     """The index of the alpha band. Colour is never premultiplied by it."""
+    mask: bool = False
+    """Whether a last band follows all others, which is 0 in gaps and 1 elsewhere."""
     ceiling: int | None = None
     """The largest possible sample, where the file states one below that of its type."""
     stretch: bool = False
     """Whether the ceiling should fill the range of a file that is made for viewing."""
     no_data: float | None = None
+    valid_range: tuple[float, float] | None = None
+    """Samples outside it are strays, which count as gaps."""
     icc: bytes | None = None
     resolution: tuple[float, float] | None = None
     """Pixels per inch, across and down."""
     exif: Directory | None = None
     xmp: bytes | None = None
+    iptc: bytes | None = None
+    comments: tuple[bytes, ...] | None = None
+    png_text: tuple[tuple[bytes, bytes], ...] | None = None
+    """The kind and content of each text chunk, but for XMP and the comments."""
     geotags: Directory | None = None
-    png_colour: Mapping[bytes, bytes] = field(default_factory=dict)
+    gdal_metadata: bytes | None = None
+    png_colour: Mapping[bytes, bytes] | None = None
     """The chunks by which a PNG describes its colours without a profile."""
+    lost: tuple[str, ...] = ()
+    """In words, what the input has and no output can."""
     duration: int | None = None
     """Milliseconds for which a frame of an animation shows."""
     loops: int = 0
     band_axis: bool = False
     """Whether, as an array, it has a third axis even for a single band."""
+    grey_stack: bool = False
+    """Whether, as an array, it has no axis for its single band even among other frames."""
 
 
 def metadata_of_map(source: Metadata, channels: int) -> Metadata:

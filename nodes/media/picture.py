@@ -11,38 +11,59 @@ from numpy.typing import NDArray
 
 from ctflow import Frame, Image, Picture, Region, UsageError
 
+from .alpha import looks_like_rgba, with_alpha
 from .cuts import Glance, glance_at, same_shot
-from .gaps import Filled, find_gaps, may_have_gaps, measure, without_alpha
-from .limits import log
+from .extent import Extent, find_extent
+from .gaps import Filled, find_gaps, may_have_gaps, without_alpha
 from .page import Colour, Metadata, metadata_of_map
-from .raster import ArrayRaster, Raster, Samples, strips
+from .raster import ArrayRaster, Raster, Samples, blocks_of, strips
 from .timing import Moment
+from .units import Units, guess_white, valid_range
 from .white import white_of_peak, white_of_type
-
-MANY_BANDS = 16
 
 
 class StoredPicture(Picture):
     moment: Moment | None = None
 
-    def __init__(self, raster: Raster, metadata: Metadata, white: float, has_gaps: bool) -> None:
+    def __init__(
+        self,
+        raster: Raster,
+        metadata: Metadata,
+        white: float,
+        has_gaps: bool,
+        extent: Extent | None = None,
+    ) -> None:
+        """Without an `extent`, nodes get the samples as they are."""
         rows, columns, bands = raster.shape
-        channels = bands - (metadata.alpha is not None)
-        self.frame = Frame(rows, columns, channels, grey_level=white / 255)
-        self.raster = raster
-        self.metadata = metadata
-        self.white = white
-        self.has_gaps = has_gaps
-        self._filled: Filled | None = None
+        self.frame = Frame(rows, columns, bands - (metadata.alpha is not None) - metadata.mask)
+        self.raster, self.metadata, self.extent = raster, metadata, extent
+        self.units = Units()
+        self.marks_gaps = has_gaps
+        """Whether it has gaps other than strays."""
         self._filling = threading.Lock()
+        self.set_white(white)
 
     def set_white(self, white: float) -> None:
-        self.white, self.frame = white, replace(self.frame, grey_level=white / 255)
+        """In the samples' own units, from their offset."""
+        if self.extent:
+            self.units = Units.suited_to(self.extent.content, self.raster.dtype, white)
+            valid = valid_range(self.extent, self.units, white)
+            self.metadata = replace(self.metadata, valid_range=valid)
+        self.white = white
+        self.has_gaps = self.marks_gaps or self.metadata.valid_range is not None
+        grey_level = white / self.units.unit / 255
+        self.frame = replace(self.frame, grey_level=grey_level, **vars(self.units))
+        self._filled: Filled | None = None
+
+    @property
+    def needs_float64(self) -> bool:
+        """Whether float32 would round its samples."""
+        return bool(self.extent and self.extent.needs_float64)
 
     def read(self, region: Region) -> Image:
         if self.has_gaps:
             return self._fill().read(region)
-        return without_alpha(self.raster.read(region), self.metadata).astype(np.float32, order="C")
+        return self.units.to_values(without_alpha(self.raster.read(region), self.metadata))
 
     def valid(self, region: Region) -> Image:
         if not self.has_gaps:
@@ -59,15 +80,12 @@ class StoredPicture(Picture):
         """Scattered pixels, as (points, channels)."""
         if isinstance(self.raster, ArrayRaster) and not self.has_gaps:
             samples = self.raster.at(rows, columns)[None]
-            return without_alpha(samples, self.metadata)[0].astype(np.float32)
+            return self.units.to_values(without_alpha(samples, self.metadata)[0])
         pixels = np.empty((len(rows), self.frame.channels), np.float32)
         for strip in strips(self.raster.shape, self.raster.dtype):
             inside = np.flatnonzero((strip.top <= rows) & (rows < strip.bottom))
-            if self.has_gaps:
-                samples = self.read(strip)
-            else:
-                samples = without_alpha(self.raster.read(strip), self.metadata)
-            pixels[inside] = ArrayRaster(samples).at(rows[inside] - strip.top, columns[inside])
+            image = ArrayRaster(self.read(strip))
+            pixels[inside] = image.at(rows[inside] - strip.top, columns[inside])
         return pixels
 
     @cached_property
@@ -78,13 +96,17 @@ class StoredPicture(Picture):
         with self._filling:
             if self._filled is None:
                 # No method of self: a cycle would keep the temporary file for the collector.
-                marked = partial(_with_nan_in_gaps, self.raster, self.metadata)
+                marked = partial(_with_nan_in_gaps, self.raster, self.metadata, self.units)
                 self._filled = Filled(marked, (*self.frame.region.shape, self.frame.channels))
             return self._filled
 
 
 def picture_of_array(
-    array: NDArray[Any], white: float | None = None, no_data: float | None = None
+    array: NDArray[Any],
+    white: float | None = None,
+    no_data: float | None = None,
+    alpha: bool | None = None,
+    stack: Extent | None = None,
 ) -> StoredPicture:
     if fault := unfit_for_picture(array.shape, array.dtype):
         raise UsageError(f"{fault}.")
@@ -92,17 +114,26 @@ def picture_of_array(
         white = white or white_of_type(array.dtype)
         array = np.where(array.mask, np.float32(np.nan), array.data)
     array = np.asarray(array)
-    if array.ndim == 3 and array.shape[0] <= 4 and array.shape[2] > MANY_BANDS:
-        log.warning("an array of %s has its channels last. Were they meant first?", array.shape)
     raster = ArrayRaster(np.atleast_3d(array))
     metadata = Metadata(
         Colour.usual_for(raster.shape[2]), no_data=no_data, band_axis=array.ndim == 3
     )
-    white = white or white_of_type(array.dtype)
-    if white and not may_have_gaps(array.dtype, metadata):
-        return StoredPicture(raster, metadata, white, has_gaps=False)
-    peak, has_gaps = measure(map(raster.read, strips(raster.shape, raster.dtype)), metadata)
-    return StoredPicture(raster, metadata, white or white_of_peak(array.dtype, peak), has_gaps)
+    if alpha is None:
+        alpha = raster.shape[2] == 4 and looks_like_rgba(blocks_of(raster), "the array")
+    return picture_of_raster(raster, with_alpha(metadata, raster.shape[2], alpha), white, stack)
+
+
+def picture_of_raster(
+    raster: Raster, metadata: Metadata, white: float | None, stack: Extent | None = None
+) -> StoredPicture:
+    """`stack` is the extent of the other frames, with which it shares its white and its units."""
+    if bound := metadata.ceiling or white_of_type(raster.dtype):  # then none is a stray
+        gaps = (find_gaps(samples, metadata).any() for samples in blocks_of(raster))
+        has_gaps = may_have_gaps(raster.dtype, metadata) and any(gaps)
+        return StoredPicture(raster, metadata, white or bound, has_gaps)
+    extent = find_extent(partial(blocks_of, raster), raster.shape, metadata).among(stack)
+    white = white or guess_white(extent.content, raster.dtype)
+    return StoredPicture(raster, metadata, white, extent.has_gaps, extent)
 
 
 def unfit_for_picture(shape: tuple[int, ...], dtype: np.dtype[Any]) -> str | None:
@@ -120,8 +151,25 @@ def without_gaps(picture: Picture) -> StoredPicture:
     """For a map: its values share the picture's place, and not its colours, alpha or gaps."""
     stored = copy(as_stored(picture))
     stored.metadata = metadata_of_map(stored.metadata, stored.frame.channels)
-    stored.has_gaps = False
+    stored.extent, stored.units, stored.marks_gaps = None, Units(), False
+    stored.set_white(255 * picture.frame.grey_level)
     return stored
+
+
+def as_quantity(picture: Picture, power: int) -> StoredPicture:
+    """For values in this power of the picture's unit, to which its offset means nothing."""
+    stored = copy(as_stored(picture))
+    stored.extent, stored.units = None, Units(0.0, stored.units.unit**power)
+    return stored
+
+
+def as_given(picture: StoredPicture) -> StoredPicture:
+    """For a mask or a kernel, in which every sample counts as it is."""
+    if not picture.extent:
+        return picture
+    white = white_of_peak(picture.raster.dtype, picture.extent.whole.peak)
+    metadata = replace(picture.metadata, valid_range=None)
+    return StoredPicture(picture.raster, metadata, white, picture.marks_gaps)
 
 
 def as_stored(picture: Picture) -> StoredPicture:
@@ -139,9 +187,8 @@ class _Foreign:
         self.read = picture.read
 
 
-def _with_nan_in_gaps(raster: Raster, metadata: Metadata, region: Region) -> Image:
+def _with_nan_in_gaps(raster: Raster, metadata: Metadata, units: Units, region: Region) -> Image:
     samples = raster.read(region)
-    with np.errstate(over="ignore", invalid="ignore"):
-        image = without_alpha(samples, metadata).astype(np.float32, order="C")
+    image = units.to_values(without_alpha(samples, metadata))
     np.copyto(image, np.nan, where=find_gaps(samples, metadata))
     return image

@@ -156,3 +156,10 @@ def cut(region: Region, rows: int, columns: int) -> Iterator[Region]:
 def strips(shape: Shape, dtype: np.dtype[Any]) -> Iterator[Region]:
     """Runs of whole rows, from the top, that are small enough to hold."""
     return cut(whole(shape), max(1, BLOCK_BYTES // bytes_of(shape[1:], dtype)), shape[1])
+
+
+def blocks_of(raster: Raster) -> Iterator[Samples]:
+    """Every sample once, in pieces that are small enough to hold and many rows high."""
+    rows = max(64, BLOCK_BYTES // bytes_of(raster.shape[1:], raster.dtype))
+    columns = max(64, BLOCK_BYTES // bytes_of((rows, raster.shape[2]), raster.dtype))
+    return map(raster.read, cut(whole(raster.shape), rows, columns))

@@ -1,54 +1,58 @@
 """From a file to its pictures. Each page is decoded once, into a raster that is cheap to read."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from .formats import format_of_content
-from .gaps import Extent, measure
+from .alpha import looks_like_rgba, with_alpha
+from .extent import Extent, find_extent
+from .formats import NPY, format_of_content
 from .limits import blamed_on
 from .orientation import turn_upright
 from .page import Page
-from .picture import StoredPicture
+from .picture import StoredPicture, picture_of_raster
 from .raster import Samples, SpooledRaster
-from .white import white_of_peak, white_of_type
+from .white import white_of_type
 
 
 def pictures_of_file(
-    path: Path, white: float | None = None, no_data: float | None = None
+    path: Path, white: float | None = None, no_data: float | None = None, alpha: bool | None = None
 ) -> Generator[StoredPicture, None, None]:
-    with blamed_on(path), format_of_content(path).open(path) as pages:
-        if no_data is not None:
-            pages = [replace(p, metadata=replace(p.metadata, no_data=no_data)) for p in pages]
-        # A stack has one white, which a dark first page must not settle alone.
-        peak = max((_peak(page) for page in pages[1:] if not (white or _white(page))), default=0.0)
+    with blamed_on(path), (format := format_of_content(path)).open(path) as pages:
+        if alpha is None and format is NPY and pages[0].shape[2] == 4:  # it cannot say
+            alpha = looks_like_rgba(_blocks(pages[0]), path)
+        pages = [_as_told(page, no_data, alpha) for page in pages]
+        stack = _extent_of(pages[1:])  # a dark first page must not settle the white alone
         for page in pages:
-            stored, extent = _store(page)
-            if not (known := white or _white(page)):
-                peak = max(peak, extent.peak)
-            raster, metadata = turn_upright(stored, page.metadata, page.orientation)
-            picture = StoredPicture(
-                raster, metadata, known or white_of_peak(page.dtype, peak), extent.has_gaps
-            )
-            picture.count = len(pages)
+            raster, metadata = turn_upright(_store(page), page.metadata, page.orientation)
+            picture = picture_of_raster(raster, metadata, white, stack)
+            picture.count, stack = len(pages), picture.extent or stack
             yield picture
 
 
-def _white(page: Page) -> float | None:
-    """The white that is known without a look at the samples."""
-    return page.metadata.ceiling or white_of_type(page.dtype)
+def _as_told(page: Page, no_data: float | None, alpha: bool | None) -> Page:
+    metadata = page.metadata if no_data is None else replace(page.metadata, no_data=no_data)
+    if alpha is not None:
+        metadata = with_alpha(metadata, page.shape[2], alpha)
+    return replace(page, metadata=metadata)
 
 
-def _peak(page: Page) -> float:
-    return measure((samples for _, samples in page.decode()), page.metadata).peak
+def _extent_of(pages: Sequence[Page]) -> Extent | None:
+    """Of those whose white is not known without a look at their samples."""
+    extent = None
+    for page in pages:
+        if not (page.metadata.ceiling or white_of_type(page.dtype)):
+            extent = find_extent(partial(_blocks, page), page.shape, page.metadata).among(extent)
+    return extent
 
 
-def _store(page: Page) -> tuple[SpooledRaster, Extent]:
+def _blocks(page: Page) -> Iterator[Samples]:
+    return (samples for _, samples in page.decode())
+
+
+def _store(page: Page) -> SpooledRaster:
     raster = SpooledRaster(page.shape, page.dtype)
-
-    def stored() -> Iterator[Samples]:
-        for region, samples in page.decode():
-            raster.write(region, samples)
-            yield samples
-
-    return raster, measure(stored(), page.metadata)
+    for region, samples in page.decode():
+        raster.write(region, samples)
+    return raster

@@ -8,7 +8,7 @@ import numpy as np
 
 from ctflow import UsageError
 
-from .picture import StoredPicture, picture_of_array, unfit_for_picture
+from .picture import StoredPicture, as_given, picture_of_array, unfit_for_picture
 from .reading import pictures_of_file
 
 PictureSetting: TypeAlias = Path | np.ndarray[Any, Any]
@@ -20,7 +20,7 @@ def open_setting(setting: PictureSetting, what: str) -> StoredPicture:
         if not setting.is_file():
             raise UsageError(f"{what} '{setting}' is not a file. Check its name.")
         with closing(pictures_of_file(setting)) as pages:
-            return next(pages)
+            return as_given(next(pages))
     if fault := unfit_for_picture(setting.shape, setting.dtype):
         raise UsageError(f"{what} cannot serve: {fault}.")
-    return picture_of_array(setting)
+    return as_given(picture_of_array(setting))

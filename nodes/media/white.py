@@ -1,5 +1,6 @@
 """Guesses the value that stands for white, so that a grey level means the same at any depth."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ _FLOAT_WHITES = {
     16383: (5120, 20480),
     65535: (20480, 131072),
 }
+_SMALLEST = 1e-300
 
 
 def white_of_type(dtype: np.dtype[Any]) -> float | None:
@@ -29,9 +31,24 @@ def white_of_peak(dtype: np.dtype[Any], peak: float) -> float:
     """The usual white for samples whose largest magnitude is `peak`, or else the peak itself."""
     if dtype.kind != "f":
         return next((white for white in _INTEGER_WHITES if peak <= white), peak)
-    if peak < np.finfo(np.float32).smallest_normal:
+    if peak < _SMALLEST:
         return 1
     return next((white for white, (low, high) in _FLOAT_WHITES.items() if low < peak <= high), peak)
+
+
+def round_white(dtype: np.dtype[Any], peak: float) -> float | None:
+    """For floats beyond the usual whites: 1 or 255 times a power of ten.
+
+    So a picture keeps its grey levels when it is given in other decimal units.
+    """
+    if (
+        dtype.kind != "f"
+        or peak < _SMALLEST
+        or _FLOAT_WHITES[1][0] < peak <= _FLOAT_WHITES[65535][1]
+    ):
+        return None
+    decade = 10.0 ** math.floor(math.log10(peak))
+    return next(step * decade for step in (1, 2.55, 10) if peak <= 1.25 * step * decade)
 
 
 def opaque(dtype: np.dtype[Any], ceiling: int | None) -> float:

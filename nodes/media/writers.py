@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ctflow import Picture, Region, Writer
 
@@ -16,17 +15,17 @@ from .formats import NPY, Format
 from .limits import blamed_on, claim_memory, log
 from .page import Sheet
 from .picture import as_stored
-from .raster import Spool, SpooledRaster, bytes_of
+from .raster import Samples, Spool, SpooledRaster, bytes_of
 
 MOST_REUSED = 2**23  # float32 values; glibc maps a larger array anew each time
 
 
 class ArrayWriter(Writer):
-    """Gathers each frame as a float32 array, for a caller in Python."""
+    """Gathers each frame as an array of floats, for a caller in Python."""
 
     def __init__(self, name: str, signed: bool) -> None:
         self._name, self._signed = name, signed
-        self._array: NDArray[np.float32] | None = None
+        self._array: Samples | None = None
 
     def begin(self, picture: Picture) -> None:
         self._picture, self._started = as_stored(picture), False
@@ -44,11 +43,11 @@ class ArrayWriter(Writer):
         self._conversion = Conversion(self._picture, channels, self._signed, NPY, "float")
         shape, dtype = self._conversion.shape, self._conversion.dtype
         claim_memory(bytes_of(shape, dtype), self._name, "an array of it", announce=False)
-        if self._array is None or self._array.shape != shape:
-            self._array = np.empty(shape, np.float32)
+        if self._array is None or (self._array.shape, self._array.dtype) != (shape, dtype):
+            self._array = np.empty(shape, dtype)
         self._started = True
 
-    def end(self) -> NDArray[np.float32]:
+    def end(self) -> Samples:
         array, self._array = self._array, None
         assert array is not None, "a frame has at least one tile"
         flat = array.shape[2] == 1 and not self._conversion.metadata.band_axis

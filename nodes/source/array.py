@@ -4,7 +4,7 @@ from typing import Annotated
 
 from ctflow import Origin, Picture, Range, Source, UsageError, node
 
-from ..media.sequence import pictures_of_arrays
+from ..media.arrays import pictures_of_arrays
 
 
 @node("source.array", role=Source)
@@ -13,16 +13,19 @@ def array(
     *,
     white: Annotated[float, Range(1e-30)] | None = None,
     no_data: float | None = None,
+    alpha: bool | None = None,
 ) -> Iterator[Picture]:
     """Take an array of real numbers, (rows, columns) or (rows, columns, channels), and no file.
 
-    The arrays of `Graph.stream` are frames. Every channel is a plain band. Gaps (NaN, infinities
-    and no-data) are filled from around them, and the sinks put them back.
+    The arrays of `Graph.stream` are frames. Gaps (NaN, infinities, no-data, strays and fully
+    transparent pixels) are filled from around them, and the sinks put them back.
 
     Args:
         white: The value of 255 grey levels. By default it is guessed from the type and the data.
         no_data: The value that marks a gap.
+        alpha: Whether the last band is alpha, which nodes do not see. By default it is if the
+            array looks like RGBA.
     """
     if isinstance(origin.data, Path):
         raise UsageError(f"{origin.data}: source.array takes an array. Use source.file for a file.")
-    yield from pictures_of_arrays(origin.data, white, no_data)
+    yield from pictures_of_arrays(origin.data, white, no_data, alpha)

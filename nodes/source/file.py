@@ -4,8 +4,9 @@ from typing import Annotated
 
 from ctflow import PIPE, Origin, Picture, Range, Source, node
 
+from ..media.arrays import pictures_of_arrays
 from ..media.reading import pictures_of_file
-from ..media.sequence import in_time, is_sequence, pictures_of_arrays, pictures_of_sequence
+from ..media.sequence import in_time, is_sequence, pictures_of_sequence
 from ..media.timing import Span, exact_rate
 from ..video.containers import Y4M, container_of_content
 from ..video.decoding import pictures_of_clip
@@ -17,6 +18,7 @@ def file(
     *,
     white: Annotated[float, Range(1e-30)] | None = None,
     no_data: float | None = None,
+    alpha: bool | None = None,
     start_frame: Annotated[int, Range(0)] = 0,
     stop_frame: Annotated[int, Range(1)] | None = None,
     start_time: Annotated[float, Range(0, 1e9)] = 0.0,
@@ -27,12 +29,14 @@ def file(
 
     Pictures are PNG, JPEG, TIFF, WebP, BMP, PNM or .npy, and the pages of a stack are frames.
     Clips are MP4, MOV, MKV, WebM, AVI, GIF or Y4M, which may also come on standard input.
-    Numbered pictures have a name such as frames/%04d.png. Gaps (NaN, infinities, no-data and fully
-    transparent pixels) are filled from around them, and the sinks put them back.
+    Numbered pictures have a name such as frames/%04d.png. Gaps (NaN, infinities, no-data, strays
+    and fully transparent pixels) are filled from around them, and the sinks put them back.
 
     Args:
         white: The value of 255 grey levels. By default it is guessed from the type and the data.
         no_data: The value that marks a gap in a picture, in place of a GeoTIFF's own.
+        alpha: Whether a picture's last band is alpha, which nodes do not see. By default it is as
+            the file says, and in an array, if that looks like RGBA.
         start_frame: The first frame to take, counted from 0.
         stop_frame: The first frame to leave out.
         start_time: Take no frame before this, in seconds from the first.
@@ -42,10 +46,11 @@ def file(
     data, span = origin.data, Span(start_frame, stop_frame, start_time, stop_time)
     exact = exact_rate(rate) if rate else None
     if not isinstance(data, Path):
-        yield from in_time(pictures_of_arrays(data, white, no_data), "the input", span, exact)
+        pictures = pictures_of_arrays(data, white, no_data, alpha)
+        yield from in_time(pictures, "the input", span, exact)
     elif container := Y4M if data == PIPE else container_of_content(data):
         yield from pictures_of_clip(data, container, span, white)
     elif is_sequence(data):
         yield from pictures_of_sequence(data, span, exact, white, no_data)
     else:
-        yield from in_time(pictures_of_file(data, white, no_data), data, span, exact)
+        yield from in_time(pictures_of_file(data, white, no_data, alpha), data, span, exact)

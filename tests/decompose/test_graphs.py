@@ -54,12 +54,16 @@ def test_a_picture_of_nothing_but_gaps_stays(graph):
     assert np.isnan(cartoon(graph, np.full((50, 50, 3), np.nan))).all()
 
 
-def test_an_unnamed_no_data_value_that_would_overflow_is_reported(graph):
+def test_an_unnamed_no_data_value_that_would_overflow_is_a_gap(graph):
     picture = scene().astype(np.float32)
     picture[:8, :8] = -1e30
-    with pytest.raises(ctflow.DataError, match=r"source\.no_data"):
-        cartoon(graph, picture, **{"source.white": 255})
-    assert np.isfinite(cartoon(graph, picture, **{"source.no_data": -1e30})).all()
+    expected = cartoon(graph, picture, **{"source.no_data": -1e30})
+    assert np.array_equal(cartoon(graph, picture, **{"source.white": 255}), expected)
+
+
+def test_a_picture_far_beyond_its_given_white_is_reported(graph):
+    with pytest.raises(ctflow.DataError, match="far beyond its white"):
+        cartoon(graph, 1e28 * scene(), **{"source.white": 255})
 
 
 def test_a_wild_pixel_does_no_harm_far_from_it(graph):

@@ -14,7 +14,7 @@ import ctflow
 
 @pytest.mark.parametrize("shape", [(20, 30), (20, 30, 1), (20, 30, 3), (20, 30, 4)])
 def test_results_are_float32_in_the_inputs_shape_and_units(shape):
-    picture = np.random.default_rng(0).normal(-300, 50, shape)
+    picture = np.random.default_rng(0).normal(-300, 50, shape).astype("f4")
     before = picture.copy()
     result = ctflow.run("dual-domain", picture)
     assert list(result) == ["cartoon", "texture"]
@@ -69,6 +69,7 @@ def test_one_graph_serves_several_threads():
         ({"tile": -1}, "tile must be"),
         ({"workers": 0}, "workers must be"),
         ({"outputs": ["textur"]}, "Did you mean 'texture'"),
+        ({"outputs": {"cartoon": "x.tif"}}, "writes no files"),
         ({"overrides": {"scale": "3"}}, "override 'scale'.*must be a number"),
     ],
 )

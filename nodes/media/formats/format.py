@@ -31,7 +31,7 @@ class Format:
     "sizes" (frames that differ in size)."""
     longest_side: int = 2**31 - 1
     longest_note: int = 2**31 - 1
-    """The most bytes of EXIF, or of XMP."""
+    """The most bytes of EXIF, of XMP, of IPTC or of a comment."""
     memory: int = 0
     """Bytes a pixel, if its encoder needs the whole frame."""
 

@@ -5,15 +5,18 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from numpy.lib import format as header
 
-from ..limits import CUT_SHORT
+from ..limits import CUT_SHORT, log
 from ..orientation import TRANSPOSED
 from ..page import Colour, Metadata, Page, Sheet
 from ..picture import unfit_for_picture
 from ..raster import bytes_of
 from .format import EVERY_TYPE, Format
 from .raw import check_length, read_rows, write_rows
+
+_MANY_BANDS = 16
 
 
 @contextmanager
@@ -25,7 +28,8 @@ def _open(path: Path) -> Iterator[list[Page]]:
             axes, by_column, dtype = read(file)
         except ValueError as damage:
             raise ValueError(f"{CUT_SHORT}, or its header is damaged") from damage
-        frames, axes = (axes[0], axes[1:]) if len(axes) == 4 and axes[0] else (1, axes)
+        stack = _is_stack(path, axes) if len(axes) == 3 else len(axes) == 4 and axes[0] > 0
+        frames, axes = (axes[0], axes[1:]) if stack else (1, axes)
         if fault := unfit_for_picture(axes, dtype):
             raise ValueError(fault)
         if by_column and frames > 1:
@@ -34,7 +38,9 @@ def _open(path: Path) -> Iterator[list[Page]]:
         # Fortran's order is a plane for each band, with the columns as its rows.
         shape = (columns, rows, bands) if by_column else (rows, columns, bands)
         planes, orientation = (bands, TRANSPOSED) if by_column else (1, 1)
-        metadata = Metadata(Colour.usual_for(bands), band_axis=len(axes) == 3)
+        metadata = Metadata(
+            Colour.usual_for(bands), band_axis=len(axes) == 3, grey_stack=len(axes) == 2
+        )
         size, first = bytes_of(shape, dtype), file.tell()
 
         def page(start: int) -> Page:
@@ -47,20 +53,39 @@ def _open(path: Path) -> Iterator[list[Page]]:
         yield pages + [page(first + frame * size) for frame in range(1, frames)]
 
 
+def _is_stack(path: Path, axes: tuple[int, ...]) -> bool:
+    """Three axes are one picture, unless that would be a thin strip of very many bands."""
+    frames, rows, columns = axes
+    if columns <= _MANY_BANDS:
+        return False
+    stack = 0 < 2 * frames <= min(rows, columns) or 0 < frames != rows == columns
+    log.warning(
+        "%s: its shape of %s is taken for %s. Four axes leave no doubt: frames, rows, columns and "
+        "channels",
+        path,
+        axes,
+        f"a stack of {frames} frames" if stack else f"one picture of {columns} channels",
+    )
+    return stack
+
+
 def _save(path: Path, sheets: Sequence[Sheet], quality: int | None) -> None:
     first, metadata = sheets[0]
-    if any((raster.shape, raster.dtype) != (first.shape, first.dtype) for raster, _ in sheets):
+    types = {raster.dtype for raster, _ in sheets}
+    mixed = len(types) > 1 and any(dtype.kind != "f" for dtype in types)
+    if mixed or any(raster.shape != first.shape for raster, _ in sheets):
         raise ValueError("NumPy cannot hold frames of different kinds. Write .tif.")
+    dtype = np.result_type(*types)
     shape: tuple[int, ...] = first.shape
     if len(sheets) > 1:
-        shape = (len(sheets), *shape)
+        shape = (len(sheets), *shape[: 2 if shape[2] == 1 and metadata.grey_stack else 3])
     elif shape[2] == 1 and not metadata.band_axis:
         shape = shape[:2]
     with path.open("wb") as file:
-        fields = {"descr": first.dtype.str, "fortran_order": False, "shape": shape}
+        fields = {"descr": dtype.str, "fortran_order": False, "shape": shape}
         header.write_array_header_1_0(file, fields)
         for raster, _ in sheets:
-            write_rows(file, raster, raster.dtype)
+            write_rows(file, raster, dtype)
 
 
 NPY = Format(

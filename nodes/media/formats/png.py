@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeAlias
 
 import numpy as np
 
@@ -22,7 +22,13 @@ _HEADER = struct.Struct(">IIBBxx?")
 _DENSITY = struct.Struct(">II?")
 _COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
 _COLOUR_CHUNKS = (b"cHRM", b"cICP", b"gAMA", b"sRGB")
+_TEXT_CHUNKS = (b"tEXt", b"zTXt", b"iTXt")
+_COMMENT, _XMP = b"Comment", b"XML:com.adobe.xmp"
+_PLAIN_UTF8 = bytes(5)  # after an iTXt's keyword: no compression, language or translation
 _SUB_FILTER = 1
+
+Chunk: TypeAlias = tuple[bytes, bytes]
+"""Its kind and its content."""
 
 
 @contextmanager
@@ -30,7 +36,9 @@ def _open(path: Path) -> Iterator[list[Page]]:
     with path.open("rb") as file:
         columns, rows, *_, interlaced = _HEADER.unpack(read_exactly(file, 16, _HEADER.size))
         check_size(rows, columns)
-        chunks = _read_chunks(file, (b"acTL", b"eXIf", b"pHYs", *_COLOUR_CHUNKS))
+        found = _read_chunks(file, (b"acTL", b"eXIf", b"pHYs", *_COLOUR_CHUNKS, *_TEXT_CHUNKS))
+    chunks = dict(found)
+    comments, texts = _sort_texts(found)
     if b"acTL" in chunks:
         log.warning("%s: only the first frame of an animated PNG is read", path)
     across, down, metric = _DENSITY.unpack(chunks.get(b"pHYs", bytes(_DENSITY.size)))
@@ -39,22 +47,49 @@ def _open(path: Path) -> Iterator[list[Page]]:
         vips.load("pngload", path),
         chunks.get(b"eXIf"),
         resolution=(across * METRES_PER_INCH, down * METRES_PER_INCH) if stated else None,
-        png_colour={kind: chunks[kind] for kind in _COLOUR_CHUNKS if kind in chunks},
+        png_colour={kind: chunks[kind] for kind in _COLOUR_CHUNKS if kind in chunks} or None,
+        comments=tuple(comments) or None,
+        png_text=tuple(texts) or None,
     )
     if interlaced:
         claim_memory(bytes_of(page.shape, page.dtype), path, "reading an interlaced PNG")
     yield [page]
 
 
-def _read_chunks(file: IO[bytes], wanted: Sequence[bytes]) -> dict[bytes, bytes]:
+def _read_chunks(file: IO[bytes], wanted: Sequence[bytes]) -> list[Chunk]:
     """Goes to the end, so a file that is cut short is found out before it is decoded."""
-    chunks, offset, kind = {}, len(_SIGNATURE), b""
+    chunks, offset, kind = [], len(_SIGNATURE), b""
     while kind != b"IEND":
         size, kind = struct.unpack(">I4s", read_exactly(file, offset, 8))
         if kind in wanted:
-            chunks[kind] = read_exactly(file, offset + 8, size)
+            chunks.append((kind, read_exactly(file, offset + 8, size)))
         offset += size + 12
     return chunks
+
+
+def _sort_texts(chunks: Sequence[Chunk]) -> tuple[list[bytes], list[Chunk]]:
+    """The plain comments, as UTF-8, and the other texts that are not carried in another form."""
+    carried = [_XMP]
+    if b"eXIf" in dict(chunks):  # an old copy would turn the picture again
+        carried += [b"Raw profile type exif", b"Raw profile type APP1", b"exif:Orientation"]
+    comments, texts = [], []
+    for kind, content in chunks:
+        keyword, _, text = content.partition(b"\0")
+        if (kind, keyword) == (b"tEXt", _COMMENT):
+            comments.append(text.decode("latin-1").encode())
+        elif kind == b"iTXt" and content.startswith(_COMMENT + _PLAIN_UTF8):
+            comments.append(content.removeprefix(_COMMENT + _PLAIN_UTF8))
+        elif kind in _TEXT_CHUNKS and keyword not in carried:
+            texts.append((kind, content))
+    return comments, texts
+
+
+def _comment_chunk(comment: bytes) -> Chunk:
+    """tEXt is Latin-1 and iTXt is UTF-8, where a JPEG's comment may be either."""
+    comment = comment.replace(b"\0", b"")
+    if comment.isascii() or comment.decode(errors="replace").encode() != comment:
+        return b"tEXt", _COMMENT + b"\0" + comment
+    return b"iTXt", _COMMENT + _PLAIN_UTF8 + comment
 
 
 def _save(path: Path, sheets: Sequence[Sheet], quality: int | None) -> None:
@@ -66,13 +101,13 @@ def _save(path: Path, sheets: Sequence[Sheet], quality: int | None) -> None:
             file.writelines((struct.pack(">I4s", len(content), kind), content, check.to_bytes(4)))
 
 
-def _chunks(raster: Raster, metadata: Metadata) -> Iterator[tuple[bytes, bytes]]:
+def _chunks(raster: Raster, metadata: Metadata) -> Iterator[Chunk]:
     rows, columns, bands = raster.shape
     yield (
         b"IHDR",
         _HEADER.pack(columns, rows, 8 * raster.dtype.itemsize, _COLOUR_TYPES[bands], False),
     )
-    yield from metadata.png_colour.items()
+    yield from (metadata.png_colour or {}).items()
     if metadata.icc:
         yield b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.icc)
     if metadata.resolution:
@@ -81,7 +116,9 @@ def _chunks(raster: Raster, metadata: Metadata) -> Iterator[tuple[bytes, bytes]]
     if metadata.exif:
         yield b"eXIf", exif.to_block(metadata.exif)
     if metadata.xmp:
-        yield b"iTXt", b"XML:com.adobe.xmp\0\0\0\0\0" + metadata.xmp
+        yield b"iTXt", _XMP + _PLAIN_UTF8 + metadata.xmp
+    yield from metadata.png_text or ()
+    yield from map(_comment_chunk, metadata.comments or ())
     # A filtered photograph has few long repeats, so searching for them is mostly wasted time.
     deflate = zlib.compressobj(level=1, strategy=zlib.Z_RLE)
     for strip in strips(raster.shape, raster.dtype):
@@ -101,5 +138,5 @@ PNG = Format(
     _open,
     _save,
     (np.uint8, np.uint16),
-    {"alpha", "icc", "resolution", "exif", "xmp"},
+    {"alpha", "icc", "resolution", "exif", "xmp", "comments", "png_text", "png_colour"},
 )

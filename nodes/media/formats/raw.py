@@ -22,6 +22,11 @@ def read_exactly(file: IO[bytes], offset: int, size: int) -> bytes:
     return file.read(size)
 
 
+def has_hole(coded: bytes, size: int) -> bool:
+    """Whether data goes on after so many zeros, as it does where a disk has lost a sector."""
+    return bytes(size) in coded.strip(b"\0")
+
+
 def read_rows(
     file: IO[bytes], planes: Sequence[int], shape: Shape, dtype: np.dtype[Any]
 ) -> Iterator[Block]:

@@ -4,7 +4,7 @@ import logging
 import os
 import re
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
@@ -53,6 +53,20 @@ def load(loader: str, path: Path, **options: Any) -> Any:
         source = _pyvips().Source.new_from_file(os.fsencode(path))
         load = getattr(_pyvips().Image, f"{loader}_source")
         return load(source, access="sequential", fail_on="error", **options)
+
+
+def jpeg_complaint(read: Callable[[int], bytes]) -> str:
+    """libjpeg's first warning or error on the stream that `read` gives, or else nothing."""
+    pyvips = _pyvips()
+    source = pyvips.SourceCustom()
+    source.on_read(read)
+    try:
+        image = pyvips.Image.jpegload_source(source, access="sequential", fail_on="warning")
+        pyvips.Region.new(image).fetch(0, image.height - 1, 1, 1)
+    except pyvips.Error as fault:
+        # libvips keeps one list of messages, which may begin with those on other files.
+        return str([fault.message, *re.findall("VipsJpeg: (.*)", fault.detail)][-1])
+    return ""
 
 
 def field(image: Any, name: str, default: Any = None) -> Any:

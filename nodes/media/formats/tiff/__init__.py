@@ -11,5 +11,6 @@ TIFF = Format(
     open_tiff,
     save_tiff,
     EVERY_TYPE,
-    {"alpha", "bands", "frames", "sizes", "icc", "resolution", "exif", "xmp", "geotags", "no_data"},
+    {"alpha", "mask", "bands", "frames", "sizes", "icc", "resolution", "exif", "xmp", "iptc"}
+    | {"geotags", "gdal_metadata", "no_data"},
 )

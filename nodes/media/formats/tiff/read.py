@@ -4,25 +4,34 @@ import logging
 import re
 import struct
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from ... import exif
+from ... import exif, geo, photoshop
 from ...limits import CUT_SHORT, check_size, log
 from ...page import Block, Metadata, Page
+from ...raster import SpooledRaster
 from .meaning import meaning_of
 from .segments import Segments
-from .tags import GEOTAGS, Photometric, Tag
+from .tags import GEOTAGS, Photometric, Subfile, Tag
 
 _DAMAGED = f"{CUT_SHORT}, or its list of pages is damaged"
-_OVERVIEW_OR_MASK = 0b101
+_STATISTICS = rb'name="STATISTICS_'  # untrue of any result
 
 _PLAIN: dict[str, Any] = {"is_lsm": False, "is_ndpi": False, "is_scanimage": False}
 """tifffile's special cases for these makers give pages with no tags of their own."""
+
+
+class _Frame(NamedTuple):
+    page: Any
+    shift: int = 0
+    """How many bytes past the page's samples its own lie."""
+    mask: Any = None
+    """The page that says which of its pixels are valid."""
 
 
 @contextmanager
@@ -37,8 +46,8 @@ def open_tiff(path: Path) -> Iterator[list[Page]]:
                 raise ValueError(_DAMAGED) from fault
         if not frames or any(re.search("offset|corrupted", line) for line in complaints):
             raise ValueError(_DAMAGED)
-        pages = [_describe(path, file, page, shift) for page, shift in frames]
-        if any(_is_lab(page) for page, _ in frames):
+        pages = [_describe(path, file, *frame) for frame in frames]
+        if any(_is_lab(frame.page) for frame in frames):
             log.warning("%s: L*a*b* is read as sRGB, which clips the most vivid colours", path)
         yield pages
 
@@ -61,20 +70,28 @@ def _complaints() -> Iterator[list[str]]:
         logging.getLogger("tifffile").removeFilter(divert)
 
 
-def _find_frames(tiff: Any) -> list[tuple[Any, int]]:
-    """Each frame's page, and how many bytes past that page's samples its own lie."""
+def _find_frames(tiff: Any) -> list[_Frame]:
     pages = list(tiff.pages)
     if len(pages) == 1 and pages[0].is_final and (tiff.is_imagej or tiff.is_shaped):
         # A stack of over 4 GB from ImageJ describes only its first frame, and the others follow.
-        return [(pages[0], shift) for shift in range(0, tiff.series[0].nbytes, pages[0].nbytes)]
+        return [_Frame(pages[0], at) for at in range(0, tiff.series[0].nbytes, pages[0].nbytes)]
     if tiff.is_svs:  # the other pages of a slide are unmarked overviews and labels
         pages = pages[:1]
-    full_size = [page for page in pages if not page.subfiletype & _OVERVIEW_OR_MASK]
-    return [(page, 0) for page in full_size or pages[:1]]
+    frames: list[_Frame] = []
+    for page in pages:
+        if not page.subfiletype & (Subfile.OVERVIEW | Subfile.MASK):
+            frames.append(_Frame(page))
+        elif page.subfiletype & Subfile.MASK and frames and _size(page) == _size(frames[-1].page):
+            frames[-1] = frames[-1]._replace(mask=page)
+    return frames or [_Frame(page) for page in pages[:1]]
 
 
-def _describe(path: Path, file: IO[bytes], page: Any, shift: int) -> Page:
-    check_size(page.imagelength, page.imagewidth)
+def _size(page: Any) -> tuple[int, int]:
+    return page.imagelength, page.imagewidth
+
+
+def _describe(path: Path, file: IO[bytes], page: Any, shift: int, mask: Any) -> Page:
+    check_size(*_size(page))
     if page.dtype is None or page.dtype.kind not in "buif":
         raise ValueError("its samples are complex, or of a type that cannot be read")
     if page.imagedepth > 1:
@@ -82,25 +99,45 @@ def _describe(path: Path, file: IO[bytes], page: Any, shift: int) -> Page:
     no_data = _no_data(page)
     segments = Segments(path, file, page, shift, blank=no_data or 0)
     meaning = meaning_of(page, no_data)
+    validity: Callable[[], Iterable[Block]] | None = None
+    if mask is not None:
+        validity = Segments(path, file, mask, 0, blank=0).__iter__
+    elif not all(valid.all() for _, valid in segments.own_mask()):
+        validity = segments.own_mask
     layout = exif.Layout(page.parent.byteorder, page.parent.is_bigtiff)
     tags, orientation, resolution = exif.from_file(file, page.offset, layout)
     metadata = Metadata(
         meaning.colour,
         alpha=meaning.alpha,
+        mask=validity is not None,
         ceiling=meaning.ceiling,
         no_data=meaning.no_data,
         icc=None if _is_lab(page) else _block(page, Tag.ICC),
         resolution=resolution,
         exif=_without_layout_notes(tags, page),
         xmp=_block(page, Tag.XMP),
+        iptc=_block(page, Tag.IPTC) or photoshop.iptc_in(_block(page, Tag.PHOTOSHOP) or b""),
         geotags=exif.read_tags(file, page.offset, layout, GEOTAGS) or None,
+        gdal_metadata=geo.without_items(_block(page, Tag.GDAL_METADATA) or b"", _STATISTICS),
     )
 
     def decode() -> Iterator[Block]:
-        return ((region, meaning.of(samples)) for region, samples in segments)
+        blocks = ((region, meaning.of(samples)) for region, samples in segments)
+        return _with_mask(blocks, validity(), _size(page)) if validity else blocks
 
     pixel = meaning.of(np.zeros((1, 1, segments.shape[2]), page.dtype))
-    return Page((*segments.shape[:2], pixel.shape[2]), pixel.dtype, metadata, decode, orientation)
+    shape = (*_size(page), pixel.shape[2] + metadata.mask)
+    return Page(shape, pixel.dtype, metadata, decode, orientation)
+
+
+def _with_mask(
+    blocks: Iterable[Block], validity: Iterable[Block], size: tuple[int, int]
+) -> Iterator[Block]:
+    mask = SpooledRaster((*size, 1), np.dtype(bool))  # it may be cut into other blocks
+    for region, valid in validity:
+        mask.write(region, valid.max(axis=2, keepdims=True))
+    for region, samples in blocks:
+        yield region, np.dstack((samples, mask.read(region)))
 
 
 def _is_lab(page: Any) -> bool:

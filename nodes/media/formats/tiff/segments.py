@@ -1,7 +1,9 @@
 """Decodes a TIFF page's tiles or strips, a few at a time."""
 
+import io
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -12,9 +14,18 @@ from ctflow import Region
 from ...limits import claim_memory
 from ...page import Block
 from ...raster import BLOCK_BYTES, Samples, Shape, bytes_of, cut, whole
-from ..raw import check_length, read_exactly, read_rows
+from ..jpeg.damage import check_coded_data
+from ..jpeg.segments import START, segments
+from ..raw import check_length, has_hole, read_exactly, read_rows
+from .lerc import LERC, decode_lerc
 from .subsampled import Subsampled
 from .ycbcr import is_ycbcr
+
+_JPEG = 7
+_END = b"\xff\xd9"  # which some programs leave off a strip
+_NEVER_BLANK = (2, 3, 4, 33003, 33004, 33005, 34712)
+"""Fax and JPEG 2000, which have no checksum, and never code anything as a sector of zeros."""
+_SECTOR = 512
 
 
 class Segments:
@@ -44,6 +55,18 @@ class Segments:
             return read_rows(self._file, [self._shift + at for at in firsts], self.shape, stored)
         return self._blocks()
 
+    def own_mask(self) -> Iterator[Block]:
+        """Where the samples are valid, if their coding can say so: LERC does, for integers."""
+        if self._page.compression != LERC or self._page.dtype.kind == "f":
+            return
+        for segment in cut(whole(self.shape), *self._size):
+            valid = np.ones((*segment.shape, 1), bool)
+            for _, content in self._contents(segment):
+                with _damage_at(segment):
+                    if content:
+                        valid &= decode_lerc(content, self._page)[1][segment.within(segment)]
+            yield segment, valid
+
     def _blocks(self) -> Iterator[Block]:
         page = self._page
         rows, columns = self._size
@@ -57,27 +80,45 @@ class Segments:
                 self._decode(segment, samples[segment.within(block)])
             yield block, samples
 
-    def _decode(self, segment: Region, into: Samples) -> None:
+    def _contents(self, segment: Region) -> Iterator[tuple[int, bytes]]:
+        """Its index and its bytes in each plane. A sparse file may have none."""
         page = self._page
         place = segment.top // self._size[0], segment.left // self._size[1]
-        for plane, bands in enumerate(np.split(into, self._planes, axis=2)):
+        for plane in range(self._planes):
             index = (plane * self._grid[0] + place[0]) * self._grid[1] + place[1]
             offset, length = page.dataoffsets[index], page.databytecounts[index]
-            if not (offset and length):
+            yield index, read_exactly(self._file, self._shift + offset, length if offset else 0)
+
+    def _decode(self, segment: Region, into: Samples) -> None:
+        planes = np.split(into, self._planes, axis=2)
+        for bands, (index, content) in zip(planes, self._contents(segment), strict=True):
+            if not content:
                 bands[...] = self._blank
                 continue
-            content = read_exactly(self._file, self._shift + offset, length)
-            try:
+            with _damage_at(segment):
                 decoded = self._samples_of(content, index, segment)
-            except NotImplementedError:
-                raise
-            except RuntimeError as fault:  # what imagecodecs' errors derive from
-                raise ValueError(f"its samples are damaged at {segment} ({fault})") from fault
             bands[...] = decoded[: segment.shape[0], : segment.shape[1]]
 
     def _samples_of(self, content: bytes, index: int, segment: Region) -> Samples:
         if self._subsampled:
             return self._subsampled.decode(content, segment.shape[0])
+        if self._page.compression == LERC:
+            return decode_lerc(content, self._page)[0]
         tables, header = self._page.jpegtables, self._page.jpegheader
+        if self._page.compression == _JPEG and not header:
+            stream = io.BytesIO((tables or START + _END)[:-2] + content[2:] + _END)
+            check_coded_data(stream, list(segments(stream)))
+        elif self._page.compression in _NEVER_BLANK and has_hole(content, _SECTOR):
+            raise ValueError(f"its samples are damaged at {segment} (a run of them is blank)")
         volume, *_ = self._page.decode(content, index, jpegtables=tables, jpegheader=header)
         return np.asarray(volume[0])
+
+
+@contextmanager
+def _damage_at(segment: Region) -> Iterator[None]:
+    try:
+        yield
+    except NotImplementedError:
+        raise
+    except RuntimeError as fault:  # what imagecodecs' errors derive from
+        raise ValueError(f"its samples are damaged at {segment} ({fault})") from fault

@@ -1,6 +1,6 @@
 """The numbers that TIFF gives to things."""
 
-from enum import IntEnum
+from enum import IntEnum, IntFlag
 from typing import Any
 
 
@@ -8,7 +8,10 @@ class Tag(IntEnum):
     LUMA_WEIGHTS = 529
     BLACK_AND_WHITE = 532
     XMP = 700
+    IPTC = 33723
+    PHOTOSHOP = 34377
     ICC = 34675
+    GDAL_METADATA = 42112
     NO_DATA = 42113
 
 
@@ -16,11 +19,17 @@ GEOTAGS = (33550, 33922, 34264, 34735, 34736, 34737, 50844)
 """Pixel scale, tie points, transformation, the three of the keys, and rational polynomials."""
 
 
+class Subfile(IntFlag):
+    OVERVIEW = 1
+    MASK = 4
+
+
 class Photometric(IntEnum):
     WHITE_IS_ZERO = 0
     BLACK_IS_ZERO = 1
     RGB = 2
     PALETTE = 3
+    MASK = 4
     CMYK = 5
     YCBCR = 6
     LAB = 8

@@ -9,14 +9,14 @@ import numpy as np
 
 from ... import exif
 from ...page import Colour, Metadata, Sheet
-from ...raster import STRIPE, Raster, bytes_of, cut, whole
+from ...raster import STRIPE, Raster, Samples, bytes_of, cut, whole
 from ..raw import read_exactly
-from .tags import Extra, Photometric, Tag
+from .tags import Extra, Photometric, Subfile, Tag
 
 LARGE_PIXELS = 40 * 10**6
 LARGE_BYTES = 2 * 10**9
 
-_BYTES, _TEXT = 1, 2
+_BYTES, _TEXT, _UNDEFINED = 1, 2, 7
 _STRIP_BYTES = 1 << 18
 _PHOTOMETRIC = {
     Colour.GREY: Photometric.BLACK_IS_ZERO,
@@ -32,48 +32,84 @@ def save_tiff(path: Path, sheets: Sequence[Sheet], quality: int | None) -> None:
     tiled = [whole(raster.shape).area >= LARGE_PIXELS for raster, _ in sheets]
     size = sum(bytes_of(raster.shape, raster.dtype) for raster, _ in sheets)
     layout = exif.Layout("<", big=any(tiled) or size >= LARGE_BYTES)
+    additions: list[exif.Directory] = []
     with (
         path.open("wb") as file,
         tifffile.TiffWriter(file, bigtiff=layout.big, byteorder="<") as tiff,
     ):
         for (raster, metadata), in_tiles in zip(sheets, tiled, strict=True):
-            tiff.write(**_storage(raster, in_tiles), **_description(raster, metadata))
-    if any(additions := [metadata.exif or {} for _, metadata in sheets]):
+            bands = raster.shape[2] - metadata.mask
+            tiff.write(**_storage(raster, bands, in_tiles), **_description(bands, metadata))
+            additions.append(metadata.exif or {})
+            if metadata.mask:
+                tiff.write(**_mask(raster, in_tiles))
+                additions.append({})
+    if any(additions):
         _add_exif(path, additions, layout)
 
 
-def _storage(raster: Raster, tiled: bool) -> dict[str, Any]:
-    import imagecodecs
-
-    rows, columns, bands = raster.shape
+def _segments(raster: Raster, tiled: bool) -> tuple[Iterator[Samples], dict[str, Any]]:
+    """The strips or tiles, and what tells tifffile of their size."""
+    rows, columns, _ = raster.shape
     strip_rows = min(rows, max(1, _STRIP_BYTES // bytes_of(raster.shape[1:], raster.dtype)))
     size = (STRIPE, STRIPE) if tiled else (strip_rows, columns)
+
+    def filled(samples: Samples) -> Samples:
+        if not tiled or samples.shape[:2] == size:
+            return samples
+        below, beside = np.subtract(size, samples.shape[:2])
+        return np.pad(samples, ((0, below), (0, beside), (0, 0)))
+
+    segments = (filled(raster.read(region)) for region in cut(whole(raster.shape), *size))
+    return segments, {"tile": size} if tiled else {"rowsperstrip": strip_rows}
+
+
+def _storage(raster: Raster, bands: int, tiled: bool) -> dict[str, Any]:
+    segments, size = _segments(raster, tiled)
     # Computed floats end in noise, which deflate takes long over and barely shrinks.
     compress = raster.dtype.kind != "f" and raster.dtype.itemsize <= 4
 
-    def segments() -> Iterator[bytes]:
-        for region in cut(whole(raster.shape), *size):
-            samples = raster.read(region)
-            if tiled and region.shape != size:
-                below, beside = np.subtract(size, region.shape)
-                samples = np.pad(samples, ((0, below), (0, beside), (0, 0)))
-            if compress:
-                samples = np.diff(samples, axis=1, prepend=raster.dtype.type(0))
-            content = samples.astype(raster.dtype.newbyteorder("<"), copy=False).tobytes()
-            yield bytes(imagecodecs.deflate_encode(content, level=1)) if compress else content
+    def coded(samples: Samples) -> bytes:
+        if compress:
+            samples = np.diff(samples, axis=1, prepend=raster.dtype.type(0))
+        content = samples.astype(raster.dtype.newbyteorder("<"), copy=False).tobytes()
+        return _deflated(content) if compress else content
 
     return {
-        "data": segments(),
-        "shape": raster.shape if bands > 1 else (rows, columns),
+        "data": (coded(samples[..., :bands]) for samples in segments),
+        "shape": (*raster.shape[:2], bands) if bands > 1 else raster.shape[:2],
         "dtype": raster.dtype,
         "planarconfig": "contig" if bands > 1 else None,
-        **({"tile": size} if tiled else {"rowsperstrip": strip_rows}),
+        **size,
         **({"compression": "adobe_deflate", "predictor": "horizontal"} if compress else {}),
     }
 
 
-def _description(raster: Raster, metadata: Metadata) -> dict[str, Any]:
-    extras = range(metadata.colour.bands, raster.shape[2])
+def _mask(raster: Raster, tiled: bool) -> dict[str, Any]:
+    """The last band as a page of single bits, where GDAL looks for it."""
+    segments, size = _segments(raster, tiled)
+    bits = (np.packbits(samples[..., -1] != 0, axis=1) for samples in segments)
+    return {
+        "data": (_deflated(rows.tobytes()) for rows in bits),
+        "shape": raster.shape[:2],
+        "dtype": bool,
+        "photometric": Photometric.MASK,
+        "subfiletype": Subfile.MASK,
+        "compression": "adobe_deflate",
+        "software": False,
+        "metadata": None,
+        **size,
+    }
+
+
+def _deflated(content: bytes) -> bytes:
+    import imagecodecs
+
+    return bytes(imagecodecs.deflate_encode(content, level=1))
+
+
+def _description(bands: int, metadata: Metadata) -> dict[str, Any]:
+    extras = range(metadata.colour.bands, bands)
     tags: list[tuple[int, int, int, bytes | str]] = [
         (code, entry.type, len(entry.values), entry.values.tobytes())
         for code, entry in (metadata.geotags or {}).items()
@@ -83,6 +119,10 @@ def _description(raster: Raster, metadata: Metadata) -> dict[str, Any]:
         tags.append((Tag.NO_DATA, _TEXT, 0, str(metadata.no_data).removesuffix(".0")))
     if metadata.xmp:
         tags.append((Tag.XMP, _BYTES, len(metadata.xmp), metadata.xmp))
+    if metadata.iptc:
+        tags.append((Tag.IPTC, _UNDEFINED, len(metadata.iptc), metadata.iptc))
+    if metadata.gdal_metadata:
+        tags.append((Tag.GDAL_METADATA, _TEXT, 0, metadata.gdal_metadata))
     return {
         "photometric": _PHOTOMETRIC[metadata.colour],
         "extrasamples": [Extra.ALPHA if band == metadata.alpha else Extra.DATA for band in extras],

@@ -1,0 +1,73 @@
+"""Chooses what of the input's metadata goes into an output, and names the rest."""
+
+from collections.abc import Set as AbstractSet
+from dataclasses import replace
+from typing import Any
+
+from . import exif, geo
+from .formats import Format
+from .page import Metadata
+
+_WORDS = {
+    "icc": "the ICC profile",
+    "png_colour": "PNG's gamma and colour space",
+    "resolution": "the resolution",
+    "exif": "EXIF",
+    "xmp": "XMP",
+    "iptc": "IPTC",
+    "comments": "the comments",
+    "png_text": "the PNG text",
+    "geotags": "the GeoTIFF tags",
+    "gdal_metadata": "GDAL's metadata",
+    "no_data": "the no-data value",
+    "mask": "the mask",
+}
+_SRGB_GAMMAS = range(45000, 46000)  # in 100,000ths
+
+
+def carried(
+    source: Metadata, format: Format, dropped: AbstractSet[str], lost: AbstractSet[str]
+) -> tuple[Metadata, list[str]]:
+    """The output's metadata, and the words for what it lacks.
+
+    Args:
+        dropped: Fields that are untrue of this layer, and so no loss.
+        lost: Fields that it cannot keep, whatever the format holds.
+    """
+    present = {name for name in _WORDS if _is_set(getattr(source, name))}
+    lost = lost | (present - format.holds) | _too_long(source, format.longest_note)
+    unmissed = dropped | ({"png_colour"} if _colours_are_known(source) else set())
+    names = [words for name, words in _WORDS.items() if name in lost - unmissed]
+    changes: dict[str, Any] = {name: getattr(Metadata(), name) for name in dropped | lost}
+    return replace(source, **changes), [*names, *source.lost]
+
+
+def calibrated(source: Metadata, signed: bool, rescaled: bool) -> Metadata:
+    """With GDAL's scale and offset only where they still turn a sample into a measurement."""
+    if not source.gdal_metadata or not (signed or rescaled):
+        return source
+    roles = rb'role="(?:scale|offset)"' if rescaled else rb'role="offset"'
+    rest = geo.without_items(source.gdal_metadata, roles)
+    missed = ("the bands' scale and offset",) if rescaled and rest != source.gdal_metadata else ()
+    return replace(source, gdal_metadata=rest, lost=source.lost + missed)
+
+
+def _is_set(value: object) -> bool:
+    return value is not None and value is not False  # a no-data value may be 0
+
+
+def _too_long(source: Metadata, longest: int) -> set[str]:
+    blocks = {
+        "exif": exif.to_block(source.exif or {}),
+        "xmp": source.xmp,
+        "iptc": source.iptc,
+        "comments": max(source.comments or [b""], key=len),
+    }
+    return {name for name, block in blocks.items() if len(block or b"") > longest}
+
+
+def _colours_are_known(source: Metadata) -> bool:
+    """Without PNG's chunks: from a profile, or because they are the sRGB that viewers assume."""
+    chunks = source.png_colour or {}
+    usual = b"gAMA" not in chunks or int.from_bytes(chunks[b"gAMA"]) in _SRGB_GAMMAS
+    return bool(source.icc) or (b"cICP" not in chunks and (usual or b"sRGB" in chunks))

@@ -1,0 +1,107 @@
+"""JPEG. libvips does the pixels, and the segments that it passes over are read and written here."""
+
+import io
+import shutil
+import struct
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from ... import exif, photoshop
+from ...limits import claim_memory, log
+from ...page import Page, Sheet
+from .. import vips
+from ..format import Format
+from ..raw import read_exactly
+from .damage import check_coded_data
+from .segments import APPLICATION, COMMENT, packed, segments
+
+_QUALITY = 95
+_JFIF = struct.Struct(">6x5s2xBHH")
+_UNITS_PER_INCH = {1: 1.0, 2: 2.54}
+_PHOTOSHOP = APPLICATION[13], b"Photoshop 3.0\0"
+_MULTI_PICTURE = APPLICATION[2], b"MPF\0"
+_PICTURE_LIST, _PREVIEW = 0xB002, 1
+
+
+@contextmanager
+def _open(path: Path) -> Iterator[list[Page]]:
+    image = vips.load("jpegload", path)
+    if vips.field(image, "jpeg-multiscan"):
+        coefficients = 2 * image.width * image.height * image.bands
+        claim_memory(coefficients, path, "reading a progressive JPEG")
+    with path.open("rb") as file:
+        found = list(segments(file))
+        check_coded_data(file, found)
+
+        def notes(marker: int, name: bytes = b"") -> list[bytes]:
+            contents = (segment.content(file) for segment in found if segment.marker == marker)
+            return [content[len(name) :] for content in contents if content.startswith(name)]
+
+        if (count := sum(map(_count_pictures, notes(*_MULTI_PICTURE)))) > 1:
+            log.warning("%s: only the first of this MPO's %d pictures is read", path, count)
+        pages = vips.pages_of(
+            image,
+            resolution=_jfif_resolution(file),
+            iptc=photoshop.iptc_in(b"".join(notes(*_PHOTOSHOP))),
+            comments=tuple(filter(None, notes(COMMENT))) or None,
+        )
+    yield pages
+
+
+def _jfif_resolution(file: IO[bytes]) -> tuple[float, float] | None:
+    """libvips gives 72 pixels per inch both for that and for none."""
+    name, unit, across, down = _JFIF.unpack(read_exactly(file, 0, _JFIF.size))
+    if name != b"JFIF\0" or not (units := _UNITS_PER_INCH.get(unit)) or not across * down:
+        return None
+    return units * across, units * down
+
+
+def _count_pictures(index: bytes) -> int:
+    """By CIPA DC-007. Previews do not count, as they only repeat the first picture."""
+    layout = exif.Layout("<" if index.startswith(b"II") else ">")
+    [start] = layout.offset.unpack_from(index.ljust(8), 4)
+    pictures = exif.read_tags(io.BytesIO(index), start, layout).get(_PICTURE_LIST)
+    entries = pictures.values.tobytes() if isinstance(pictures, exif.Entry) else b""
+    classes = entries[2 if layout.order == "<" else 1 :: 16]
+    return len(classes) - classes.count(_PREVIEW)
+
+
+def _save(path: Path, sheets: Sequence[Sheet], quality: int | None) -> None:
+    vips.save("jpegsave", path, sheets, Q=quality or _QUALITY)
+    metadata = sheets[0].metadata
+    notes = [packed(COMMENT, comment) for comment in metadata.comments or ()]
+    if metadata.iptc:
+        marker, name = _PHOTOSHOP
+        notes.insert(0, packed(marker, name + photoshop.resource_of(metadata.iptc)))
+    if notes:
+        _insert(path, b"".join(notes))
+
+
+def _insert(path: Path, notes: bytes) -> None:
+    """After the segments of JFIF and EXIF, which must come first."""
+    with path.open("r+b") as file, tempfile.TemporaryFile() as rest:
+        place = next(each.start for each in segments(file) if each.marker not in APPLICATION)
+        file.seek(place)
+        shutil.copyfileobj(file, rest)
+        file.seek(place)
+        file.write(notes)
+        rest.seek(0)
+        shutil.copyfileobj(rest, file)
+
+
+JPEG = Format(
+    "JPEG",
+    (".jpg", ".jpeg"),
+    rb"\xff\xd8\xff",
+    _open,
+    _save,
+    (np.uint8,),
+    {"cmyk", "icc", "resolution", "exif", "xmp", "iptc", "comments"},
+    longest_side=65500,
+    longest_note=vips.LONGEST_NOTE,
+)
