@@ -1,9 +1,11 @@
-"""Discards numba's stored machine code when a module that it was compiled against has changed.
+"""Discards numba's stored machine code if it is cut short, or if its modules have changed.
 
 numba itself looks only at the file that a function is in, and misses an edited helper.
 """
 
 import json
+import os
+import pickle
 import sys
 from contextlib import suppress
 from functools import cache
@@ -48,7 +50,11 @@ def _refresh(module: ModuleType) -> None:
     functions = [value for value in vars(module).values() if _is_stored(value, module)]
     if not functions:
         return
-    stamp = Path(functions[0].stats.cache_path, f"{Path(str(module.__file__)).stem}.ctflow.json")
+    folder, stem = Path(functions[0].stats.cache_path), Path(str(module.__file__)).stem
+    for file in folder.glob(f"{stem}.*.nb[ic]"):
+        if not _ends_as_a_pickle(file):
+            file.unlink()
+    stamp = folder / f"{stem}.ctflow.json"
     with suppress(OSError, ValueError):
         # Files that have not changed import what they did before, so nothing need be parsed.
         names, known = json.loads(stamp.read_bytes())
@@ -58,6 +64,13 @@ def _refresh(module: ModuleType) -> None:
     for function in functions:
         function.recompile()
     stamp.write_text(json.dumps([list(map(str, files)), digest(*files)]))
+
+
+def _ends_as_a_pickle(file: Path) -> bool:
+    """A power cut leaves a file that is empty, short or filled with zeros."""
+    with file.open("rb") as stream:
+        stream.seek(max(0, stream.seek(0, os.SEEK_END) - 1))
+        return stream.read() == pickle.STOP
 
 
 def _is_stored(value: Any, module: ModuleType) -> bool:

@@ -4,12 +4,14 @@ numba's cache overlooks an edit to a helper in another file. A run of any graph 
 """
 
 import logging
+import pickle
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, serialize
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
@@ -27,7 +29,8 @@ class _Notice(event.Listener):  # type: ignore[misc]
     def on_start(self, compilation: Any) -> None:
         if not self.said:
             self.said = True
-            logging.getLogger("ctflow").info("Compiling kernels. Later runs will not need to.")
+            message = "Compiling kernels. Later runs will not need to."
+            logging.getLogger("ctflow").info(message, extra={"general": True})
 
     def on_end(self, compilation: Any) -> None:
         pass
@@ -36,11 +39,41 @@ class _Notice(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _Notice())
 
 
+class _Checked:
+    """One function's index and data files, in which any damage is a miss.
+
+    numba would raise at every later run, or load the damaged machine code and run it.
+    """
+
+    def __init__(self, files: Any) -> None:
+        self._files, self.flush = files, files.flush
+
+    def save(self, key: Any, code: Any) -> None:
+        data = serialize.dumps((key, code))
+        with suppress(Exception):  # the disk is full, or the index is damaged and read-only
+            self._files.save(key, (data, zlib.crc32(data)))
+
+    def load(self, key: Any) -> Any:
+        with suppress(Exception):  # unpickling raises every kind
+            if (stored := self._files.load(key)) is None:
+                return None
+            data, checksum = stored
+            if zlib.crc32(data) == checksum and (found := pickle.loads(data))[0] == key:
+                return found[1]
+        with suppress(OSError):
+            self.flush()
+        return None
+
+
 class _StoredCode(FunctionCache):  # type: ignore[misc]
     """numba's cache, less its import of the whole compiler, which is a fifth of a short run.
 
     Stored code needs only the runtime, unless it hashes text. No kernel may do that.
     """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file: Any = _Checked(self._cache_file)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(AttributeError, OSError):  # numba's own way copes with whatever went wrong
