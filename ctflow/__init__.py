@@ -1,69 +1,25 @@
 """Split pictures into cartoon and texture with tile-streamed node graphs."""
 
-from .api import Graph, Result, load, run
-from .engine.crew import share
-from .errors import CtflowError, CutShortError, DataError, NodeError, UsageError
-from .model.declaration import node
-from .model.endpoints import PIPE, Gatherer, Layer, Origin, Picture, Writer
-from .model.geometry import Frame, Region, Tile
-from .model.parameters import Range
-from .model.patches import Grid, Patches, PerPatch
-from .model.roles import (
-    CoarseCartoon,
-    Detector,
-    NeighbourIndex,
-    NullModel,
-    PatchSpectra,
-    Sink,
-    Source,
-    Synthesizer,
-)
-from .model.spectral import Index, Law, Mask, Probability, Spectra
-from .model.values import Image, Record, Scan, Signed, Split, Survey, Window
+# The names are loaded on first use, so that the command is ready for Ctrl-C before NumPy loads.
+TYPE_CHECKING = False  # importing `typing` would take longer than all the rest
 
-__all__ = [
-    "PIPE",
-    "CoarseCartoon",
-    "CtflowError",
-    "CutShortError",
-    "DataError",
-    "Detector",
-    "Frame",
-    "Gatherer",
-    "Graph",
-    "Grid",
-    "Image",
-    "Index",
-    "Law",
-    "Layer",
-    "Mask",
-    "NeighbourIndex",
-    "NodeError",
-    "NullModel",
-    "Origin",
-    "PatchSpectra",
-    "Patches",
-    "PerPatch",
-    "Picture",
-    "Probability",
-    "Range",
-    "Record",
-    "Region",
-    "Result",
-    "Scan",
-    "Signed",
-    "Sink",
-    "Source",
-    "Spectra",
-    "Split",
-    "Survey",
-    "Synthesizer",
-    "Tile",
-    "UsageError",
-    "Window",
-    "Writer",
-    "load",
-    "node",
-    "run",
-    "share",
-]
+if TYPE_CHECKING:
+    from .public import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "__all__" or not name.startswith("_"):
+            _load()
+        if name not in globals():
+            raise AttributeError(f"module 'ctflow' has no attribute '{name}'")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        _load()
+        return list(globals())
+
+    def _load() -> None:
+        from importlib import import_module
+
+        public = import_module(".public", __name__)
+        globals().update({name: getattr(public, name) for name in [*public.__all__, "__all__"]})

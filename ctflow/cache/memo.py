@@ -13,6 +13,7 @@ from ..model.values import Image
 from .digests import digest
 from .entry import Entry, EntryWriter
 from .keys import Keys
+from .transcript import Transcript, repeat
 
 LARGEST_SHARE = 4  # an entry above a quarter of the cap would push out its own run's others
 
@@ -26,6 +27,7 @@ class Memo:
         self._open = ExitStack()
         self._drafts: dict[Wire, tuple[EntryWriter, Path]] = {}
         self._tried: set[Wire] = set()
+        self._transcripts: dict[str, Transcript] = {}
 
     def recall(self, step: Step, wires: Collection[Wire]) -> dict[Wire, Entry] | None:
         """All of these outputs, or nothing."""
@@ -79,9 +81,26 @@ class Memo:
         elif self._keys and _survives_json(value) and self.start(step, wire):
             self.finish(step, wire, value)
 
+    def transcript(self, step: Step) -> Transcript:
+        """Takes what a step logs, which is stored on closing."""
+        return self._transcripts.setdefault(step.id, Transcript())
+
+    def repeat_messages(self, step: Step) -> None:
+        """Log what a step that is spared its work logged when it did it."""
+        if self._store and (key := self._log_key(step.id)) and (entry := self._store.open(key)):
+            entry.close()
+            repeat(entry.value)
+
     def close(self) -> None:
         self._discard()
+        for name, transcript in self._transcripts.items():
+            if transcript.messages and self._keys and self._keys.still_true():
+                self._store_messages(name, transcript)
         self._open.close()
+
+    def _store_messages(self, node: str, transcript: Transcript) -> None:
+        if self._store and (key := self._log_key(node)):
+            self._store.put(key, transcript.messages.copy())
 
     def _discard(self) -> None:
         for writer, scratch in self._drafts.values():
@@ -90,6 +109,10 @@ class Memo:
             with suppress(OSError):
                 scratch.unlink()
         self._drafts.clear()
+
+    def _log_key(self, node: str) -> str | None:
+        key = self._keys.of(node) if self._keys else None
+        return key and digest(key, "(log)", self._number)
 
     def _key(self, step: Step, wire: Wire) -> str | None:
         worth = step.node.keep and step.outputs[wire].kind is not Kind.PER_PATCH

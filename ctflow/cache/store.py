@@ -12,7 +12,7 @@ from pydantic import ByteSize, TypeAdapter
 
 from ..errors import DataError, UsageError
 from ..files import remove_leftovers, scratch_beside
-from .entry import Entry
+from .entry import Entry, EntryWriter
 
 log = logging.getLogger("ctflow")
 
@@ -57,6 +57,14 @@ class Store:
         with suppress(OSError):
             os.utime(path)  # those used longest ago go first
         return entry
+
+    def put(self, key: str, value: object) -> None:
+        """Store an entry that has no pixels."""
+        with self.tolerantly():
+            scratch = self.scratch(self.entries / key)
+            with scratch.open("wb") as file:
+                EntryWriter(file, key).finish(value)
+            scratch.replace(self.entries / key)
 
     def scratch(self, path: Path) -> Path:
         path.parent.mkdir(parents=True, exist_ok=True)

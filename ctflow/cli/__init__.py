@@ -1,83 +1,23 @@
 """The `ctflow` command. Each of its commands has a file here."""
 
-import atexit
-import gc
-import io
-import logging
-import os
-import signal
-import sys
-import threading
-import traceback
-from importlib.metadata import version as installed_version
-from typing import Annotated
-
-import typer
-
-from ..errors import CtflowError, UsageError
-from .cache import cache
-from .check import check
-from .compare import compare
-from .console import Messages, say
-from .draw import draw
-from .inspect import inspect
-from .list import list_
-from .new_node import new_node
-from .run import run
-from .schema import schema
-from .show import show
-
-START_UP_SECONDS = 2
-
-app = typer.Typer(
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command in run, list_, show, check, draw, inspect, compare, new_node, schema:
-    app.command(command.__name__.rstrip("_").replace("_", "-"))(command)
-app.add_typer(cache, name="cache")
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        print(f"ctflow {installed_version('ctflow')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _ctflow(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
-) -> None:
-    """Split pictures into cartoon (shapes) and texture (patterns)."""
-
-
-def _spare_the_collector() -> None:
-    """Imports make objects that live to the end. Searching them for garbage, as they come and again
-    at exit, would take a third of a short run.
-    """
-    gc.disable()
-    later = threading.Timer(START_UP_SECONDS, gc.enable)
-    later.daemon = True
-    later.start()
-    atexit.register(gc.freeze)
-
 
 def main() -> None:
-    _spare_the_collector()
-    if isinstance(sys.stdout, io.TextIOWrapper):  # help and names may hold more than its code page
-        sys.stdout.reconfigure(errors="backslashreplace")
-    log = logging.getLogger("ctflow")
-    log.addHandler(Messages())
-    log.setLevel(logging.INFO)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    """Imports nothing before it can answer Ctrl-C."""
     try:
-        app(prog_name="ctflow", windows_expand_args=False)
-    except CtflowError as fault:
-        if os.environ.get("CTFLOW_DEBUG"):
-            traceback.print_exception(fault)
-        say(f"error: {fault}")
-        sys.exit(2 if isinstance(fault, UsageError) else 1)
+        from .interrupts import interruptible
+
+        with interruptible():
+            from .commands import start
+
+            start()
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None
+
+
+def __getattr__(name: str) -> object:
+    """`app` is the Typer application, for calling the command within a program."""
+    if name != "app":
+        raise AttributeError(f"module 'ctflow.cli' has no attribute '{name}'")
+    from .commands import app
+
+    return app

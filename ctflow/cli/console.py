@@ -3,8 +3,11 @@
 import logging
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+from .forecast import Forecast
 
 QUIET_SECONDS = 1.0  # a shorter run shows no bar
 LINE_SECONDS = 10.0  # between lines, where standard error is a file or a pipe
@@ -16,56 +19,82 @@ def say(message: str) -> None:
 
 
 class Messages(logging.Handler):
-    """Prints each of the log's messages once."""
+    """Prints each of the log's messages once, or once for each input of a batch."""
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(logging.INFO)
         self._said: set[str] = set()
+        self._subject: Callable[[], Sequence[Path]] = tuple
+
+    @contextmanager
+    def about(self, subject: Callable[[], Sequence[Path]]) -> Iterator[None]:
+        """`subject` gives the input in hand and its outputs. A message will start with one of them.
+
+        One that is about no file is logged with `extra={"general": True}`.
+        """
+        self._subject = subject
+        try:
+            yield
+        finally:
+            self._subject = tuple
 
     def emit(self, record: logging.LogRecord) -> None:
-        message = "warning: " * (record.levelno >= logging.WARNING) + record.getMessage()
-        if message not in self._said:
-            self._said.add(message)
-            say(message)
+        if record.levelno < logging.WARNING and record.name.partition(".")[0] != "ctflow":
+            return
+        text = named = record.getMessage()
+        names = () if getattr(record, "general", False) else self._subject()
+        if names and not text.startswith(tuple(f"{n}:" for n in _spellings(names))):
+            named = f"{names[0]}: {text}"
+        if named not in self._said:
+            self._said |= {named, text}
+            say("warning: " * (record.levelno >= logging.WARNING) + named)
+
+
+def _spellings(names: Sequence[Path]) -> list[Path]:
+    """A cluster's workers use absolute paths."""
+    return [*names, *map(Path.absolute, names)]
+
+
+messages = Messages()
+
+Show = Callable[[float, str | None], None]
+"""Takes how much is done, and the time left if that is known."""
 
 
 @contextmanager
-def progress(title: str) -> Iterator[Callable[[float], None]]:
+def progress(title: str, remote: bool = False) -> Iterator[Callable[[float], None]]:
     """Gives a function to tell how much is done, from 0 to 1."""
-    if sys.stderr.isatty():
-        with _bar(title) as show:
-            yield _at_intervals(show, first=QUIET_SECONDS, then=0.0)
-    else:
-        yield _at_intervals(_lines(title), first=LINE_SECONDS, then=LINE_SECONDS)
+    with ExitStack() as cleanup:
+        forecast = cleanup.enter_context(closing(Forecast(remote)))
+        if sys.stderr.isatty():
+            bar = cleanup.enter_context(_bar(title))
+            yield _at_intervals(bar, forecast, first=QUIET_SECONDS, then=0.0)
+        else:
+            yield _at_intervals(_lines(title), forecast, first=LINE_SECONDS, then=LINE_SECONDS)
 
 
 def _at_intervals(
-    show: Callable[[float], None], first: float, then: float
+    show: Show, forecast: Forecast, first: float, then: float
 ) -> Callable[[float], None]:
     due, most = time.monotonic() + first, 0.0
 
     def tell(done: float) -> None:
         nonlocal due, most
         most = max(most, done)
+        left = forecast.left(most)
         if time.monotonic() >= due and 0 < most < 1:
             due = time.monotonic() + then
-            show(most)
+            show(most, left)
 
     return tell
 
 
-def _lines(title: str) -> Callable[[float], None]:
-    start = time.monotonic()
-
-    def show(done: float) -> None:
-        minutes, seconds = divmod(round((time.monotonic() - start) * (1 - done) / done), 60)
-        say(f"{title}: {done:.0%}, about {minutes}:{seconds:02} left")
-
-    return show
+def _lines(title: str) -> Show:
+    return lambda done, left: say(f"{title}: {done:.0%}" + (f", {left}" if left else ""))
 
 
 @contextmanager
-def _bar(title: str) -> Iterator[Callable[[float], None]]:
+def _bar(title: str) -> Iterator[Show]:
     from rich import progress as rich
     from rich.console import Console
 
@@ -73,17 +102,16 @@ def _bar(title: str) -> Iterator[Callable[[float], None]]:
         rich.TextColumn("{task.description}", markup=False),
         rich.BarColumn(),
         rich.TaskProgressColumn(),
-        rich.TimeRemainingColumn(),
-        rich.TextColumn("left"),
+        rich.TextColumn("{task.fields[left]}"),
         console=Console(stderr=True),
         transient=True,
         redirect_stdout=False,
     )
-    task = bar.add_task(title, total=1.0)
+    task = bar.add_task(title, total=1.0, left="")
 
-    def show(done: float) -> None:
+    def show(done: float, left: str | None) -> None:
         bar.start()
-        bar.update(task, completed=done)
+        bar.update(task, completed=done, left=left or "")
 
     try:
         yield show

@@ -74,11 +74,11 @@ def sheet_output(
     overwrite: bool,
 ) -> OneOutput:
     """Where a sheet about this input goes."""
+    from ..report.destination import check_destination
     from ..report.sheet import SUFFIXES
 
     path = given or Path(f"{file.stem}.{command}.png")
-    if path.suffix.lower() not in SUFFIXES:
-        raise UsageError(f"{path}: end the name in {' or '.join(SUFFIXES)}.")
+    check_destination(path, SUFFIXES, [file])
     return OneOutput(
         path, made_up=not given, source=file, read=read, arguments=arguments, overwrite=overwrite
     )

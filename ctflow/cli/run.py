@@ -1,8 +1,8 @@
 import json
-import os
 import sys
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -20,7 +20,7 @@ from ..errors import UsageError
 from ..graph.blueprint import Blueprint
 from ..model.endpoints import PIPE
 from ..paths import Inputs
-from .console import progress, say
+from .console import messages, progress, say
 from .inputs import expand, lists_in
 from .options import Assignments, GraphName, NodePaths, blueprint_of
 from .outputs import Target, make_jobs, read_targets
@@ -28,8 +28,6 @@ from .replacing import Overwrite, check_not_from_a_glob, outputs_before
 
 if TYPE_CHECKING:
     from ..report.run_report import Report
-
-INTERRUPTED = 130  # the shell's code for Ctrl-C
 
 
 def run(
@@ -87,37 +85,34 @@ def run(
     ] = False,
 ) -> None:
     """Run a graph on pictures or video."""
-    try:
-        blueprint = blueprint_of(graph, assignments, nodes)
-        targets = read_targets(outputs or (), blueprint.outputs)
-        if sum(target.path == PIPE for target in targets.values()) + as_json > 1:
-            raise UsageError("standard output can take one output or --json, and not more.")
-        if inputs and not blueprint.takes_input:
-            raise UsageError(f"{blueprint.name} makes its own picture. Leave out the INPUT.")
-        files = expand(inputs or ()) if blueprint.takes_input else [Path(f"{blueprint.name}.made")]
-        lists = lists_in(inputs or ())
-        jobs = make_jobs(blueprint, files, targets, Receipts(Store.usual()).is_ours, lists)
-        if not overwrite:
-            _check_early_outputs(targets, jobs, inputs or ())
-        if report_path:
-            Inputs([*lists, *blueprint.files, *files]).protect(report_path)
-        report = _report(report_path, report_points or (), blueprint, jobs)
-        with ExitStack() as cleanup:
-            resources = Resources(
-                cleanup.enter_context(closing(Threads(workers or usable_cores()))),
-                tile,
-                cluster=cleanup.enter_context(connect(dask, workers, blueprint)) if dask else None,
-                progress=cleanup.enter_context(progress(blueprint.name)),
-            )
-            batch = Batch(resources, None if no_cache else Store.usual(), overwrite)
-            batch.run(report.jobs if report else jobs)
-            if report:
-                report.write(batch)
-    except KeyboardInterrupt:
-        say("Stopped. No output was left half-written.")
-        sys.stdout.flush()
-        os._exit(INTERRUPTED)  # an orderly exit would wait for workers that are deep in a kernel
+    blueprint = blueprint_of(graph, assignments, nodes)
+    targets = read_targets(outputs or (), blueprint.outputs)
+    if sum(target.path == PIPE for target in targets.values()) + as_json > 1:
+        raise UsageError("standard output can take one output or --json, and not more.")
+    if inputs and not blueprint.takes_input:
+        raise UsageError(f"{blueprint.name} makes its own picture. Leave out the INPUT.")
+    files = expand(inputs or ()) if blueprint.takes_input else [Path(f"{blueprint.name}.made")]
     single = len(files) == 1 and all(Path(argument) == files[0] for argument in inputs or ())
+    lists = lists_in(inputs or ())
+    jobs = make_jobs(blueprint, files, targets, Receipts(Store.usual()).is_ours, lists)
+    if not overwrite:
+        _check_early_outputs(targets, jobs, inputs or ())
+    if report_path:
+        Inputs([*lists, *blueprint.files, *files]).protect(report_path)
+    report = _report(report_path, report_points or (), blueprint, jobs)
+    with ExitStack() as cleanup:
+        resources = Resources(
+            cleanup.enter_context(closing(Threads(workers or usable_cores()))),
+            tile,
+            cluster=cleanup.enter_context(connect(dask, workers, blueprint)) if dask else None,
+            progress=cleanup.enter_context(progress(blueprint.name, remote=bool(dask))),
+        )
+        batch = Batch(resources, None if no_cache else Store.usual(), overwrite)
+        if not single:
+            cleanup.enter_context(messages.about(partial(_subject, batch)))
+        batch.run(report.jobs if report else jobs)
+        if report:
+            report.write(batch)
     if as_json:
         print(json.dumps(_as_json(blueprint, batch, single)))
     _sum_up(batch, single)
@@ -147,6 +142,12 @@ def _report(
 
     points = [read_point(place, "--report-at") for place in places]
     return Report(path, blueprint, jobs, points, sys.argv[1:])
+
+
+def _subject(batch: Batch) -> list[Path]:
+    """The input that is being worked on, and then its outputs."""
+    first = next(iter(batch.under_way.copy()), None)
+    return [first.file, *first.job.shown.values()] if first else []
 
 
 def _as_json(blueprint: Blueprint, batch: Batch, single: bool) -> dict[str, Any]:

@@ -150,7 +150,7 @@ class Batch:
             # A cluster's worker knows each place by its absolute path.
             for known in {place, place.absolute()} & outcome.written.keys():
                 count = outcome.tally.counts[name]
-                key, tiles = keys and keys.of(name), max(1, count.computed + count.cached)
+                key, tiles = keys.of(name) if keys else None, max(1, count.computed + count.cached)
                 self._receipts.file(known, outcome.written[known], order.sources, key, tiles)
 
     def _save_gathered(self, job: Job, name: str, results: Mapping[Path, list[Any]]) -> None:

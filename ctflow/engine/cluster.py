@@ -2,13 +2,14 @@
 
 import logging
 import pickle
+import signal
 import sys
 import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property, partial
 from typing import Any
 
@@ -20,7 +21,19 @@ from .executors import BRISK, Done, Job, Pace, usable_cores
 from .libraries import serial_libraries
 from .memory import keep_freed_memory
 
+log = logging.getLogger("ctflow")
+
 PATIENCE = 5  # seconds for a scheduler to answer, and twice as many for it to have a worker
+_OUT_OF_MEMORY = (
+    "The usual cause is a lack of memory: use fewer workers or a smaller --tile, or raise "
+    "`dask worker --memory-limit`."
+)
+_PAUSED = (
+    "has only workers that have paused at their memory limit. Raise `dask worker --memory-limit`."
+)
+
+Message = tuple[int, str, bool]
+"""Its level, its text, and whether it is about no file in particular."""
 
 
 @contextmanager
@@ -58,14 +71,34 @@ def local_cluster(workers: int) -> Any:
     """One-thread worker processes, which listen on this machine only."""
     from distributed import LocalCluster
 
-    return LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-        silence_logs=logging.CRITICAL,
-    )
+    with _deaf_children():
+        return LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            memory_limit=0,  # or Dask kills a worker that needs more than a core's share
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            silence_logs=logging.CRITICAL,
+        )
+
+
+@contextmanager
+def _deaf_children() -> Iterator[None]:
+    """A terminal sends Ctrl-C to the workers too, and one that is starting prints a traceback."""
+    if sys.platform == "win32":
+        yield
+        return
+    import multiprocessing
+
+    multiprocessing.get_context(
+        "spawn"
+    ).Lock()  # starts the resource tracker, which would unblock it
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 async def _knock(address: str) -> None:
@@ -101,7 +134,7 @@ class Cluster:
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
-        self._await_a_worker()
+        self._await_a_worker("has no workers.")
         self.workers: int = sum(client.nthreads().values())
 
     def map(
@@ -136,20 +169,27 @@ class Cluster:
             try:
                 result, messages = future.result(timeout=PATIENCE)
             except TimeoutError:
-                self._await_a_worker()
-            except (KilledWorker, OSError, ImportError, CancelledError) as fault:
+                self._await_a_worker(f"has lost its workers. {_OUT_OF_MEMORY}")
+            except KilledWorker as fault:
+                raise DataError(
+                    f"each worker at {self._address} that took up this work died. {_OUT_OF_MEMORY}"
+                ) from fault
+            except (OSError, ImportError, CancelledError) as fault:
                 cause = f"{type(fault).__name__}: {fault}"
                 raise DataError(f"the cluster at {self._address} failed: {cause}") from fault
             else:
-                for level, message in messages:
-                    logging.getLogger("ctflow").log(level, "%s", message)
+                for level, message, general in messages:
+                    log.log(level, "%s", message, extra={"general": general})
                 return result
 
-    def _await_a_worker(self) -> None:
+    def _await_a_worker(self, otherwise: str) -> None:
         try:
             self._client.wait_for_workers(1, timeout=2 * PATIENCE)
         except OSError:
-            raise DataError(f"the Dask scheduler at {self._address} has no workers.") from None
+            with suppress(OSError):
+                if self._client.nthreads():  # Dask waits for running ones only
+                    otherwise = _PAUSED
+            raise DataError(f"the Dask scheduler at {self._address} {otherwise}") from None
 
 
 def _pickled(value: object) -> bytes:
@@ -183,16 +223,16 @@ class _Messages(logging.Handler):
 
     def __init__(self) -> None:
         super().__init__()
-        self.said: list[tuple[int, str]] = []
+        self.said: list[Message] = []
         self._thread = threading.get_ident()
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.thread == self._thread:
-            self.said.append((record.levelno, record.getMessage()))
+            self.said.append((record.levelno, record.getMessage(), hasattr(record, "general")))
 
 
-def _work(function: _Parcel, job: _Parcel) -> tuple[Any, list[tuple[int, str]]]:
-    log, messages = logging.getLogger("ctflow"), _Messages()
+def _work(function: _Parcel, job: _Parcel) -> tuple[Any, list[Message]]:
+    messages = _Messages()
     keep_freed_memory()
     log.setLevel(logging.INFO)
     log.addHandler(messages)

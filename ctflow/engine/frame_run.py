@@ -154,8 +154,8 @@ class FrameRun:
 
     def _bind(self, step: Step) -> Task:
         node, arguments, leader = step.node, self._arguments(step), self._leader_past(step)
-        windows = self._windows(step)
-        with Working(step, self._tally):
+        windows, transcript = self._windows(step), self._memo.transcript(step)
+        with Working(step, self._tally), transcript.recording():
             offered = arguments | self._scans(step) | {"frame": self._frame}
             self._surveys[step.id] = {
                 name: leader._surveys[step.id][name] if leader else call_with(survey, offered)
@@ -163,7 +163,9 @@ class FrameRun:
             }
             arguments |= self._surveys[step.id]
             settled = arguments | {"frame": self._frame}
-            task = Task(step, self._frame, arguments, node.margins(settled), windows)
+            task = Task(
+                step, self._frame, arguments, node.margins(settled), windows, transcript=transcript
+            )
             grids = {self._passes.tasks[w.node].grid for w in task.per_patch.values()}
             if len(grids) > 1:
                 raise ValueError("its inputs lie on different grids. Give them one size and stride")
@@ -231,14 +233,16 @@ class FrameRun:
         return entries is not None
 
     def _count_spared(self) -> None:
-        """What only a recalled step needed counts as cached too."""
+        """What only a recalled step needed counts as cached too. Each says what it said then."""
         source, tiles = self._blueprint.source.id, len(self._passes.tiles)
         spared = self._blueprint.behind(self.recalled) - {step.id for step in self._plan.steps}
         if self._plan.steps or not spared:
             spared.discard(source)
             self._tally.counts[source].computed += tiles
-        for name in spared:
-            self._tally.counts[name].cached += tiles
+        for name, step in self._blueprint.steps.items():
+            if name in spared:
+                self._tally.counts[name].cached += tiles
+                self._memo.repeat_messages(step)
 
     def _announce(self) -> None:
         """Speak of the step that needs the most."""

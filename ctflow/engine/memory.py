@@ -38,7 +38,7 @@ def announce(what: str, copies: float, frame: Frame, mend: str) -> None:
     message = f"{what} needs the whole frame: about {in_words(needed)} of memory"
     if needed > available:
         raise DataError(f"{message}, and {in_words(available)} are free. {mend}")
-    log.info("%s.", message)
+    log.info("%s.", message, extra={"general": True})
 
 
 def return_freed_memory() -> None:

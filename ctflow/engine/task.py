@@ -2,12 +2,13 @@
 
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ..cache.transcript import Transcript
 from ..errors import CtflowError, NodeError
 from ..graph.blueprint import Step, Wire
 from ..model.geometry import Frame, Region, Tile
@@ -63,6 +64,7 @@ class Task:
     """For each `Window` input: its frames, and this one's place among them."""
     grid: Grid | None = None
     """The grid of the patches that it gives or takes."""
+    transcript: Transcript = field(default_factory=Transcript)
 
     @cached_property
     def pictures(self) -> Mapping[str, Wire]:
@@ -92,7 +94,7 @@ class Task:
         stop_if_abandoned()
         node = self.step.node
         contexts = {name: self.frame if cls is Frame else at for name, cls in node.contexts.items()}
-        with Working(self.step, tally, tile):
+        with Working(self.step, tally, tile), self.transcript.recording():
             result = node.function(**self.arguments, **contexts, **inputs)
             if node.returns_tuple and not (
                 isinstance(result, tuple) and len(result) == len(node.outputs)

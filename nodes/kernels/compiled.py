@@ -17,6 +17,8 @@ from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_compiling = logging.getLogger("ctflow.compiling")  # the forecast of the time left listens
+
 # Sums may be reordered, which lets them vectorise; NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 
@@ -27,13 +29,14 @@ class _Notice(event.Listener):  # type: ignore[misc]
     said = False
 
     def on_start(self, compilation: Any) -> None:
+        _compiling.debug("Compiling %s.", compilation.data["dispatcher"])
         if not self.said:
             self.said = True
             message = "Compiling kernels. Later runs will not need to."
             logging.getLogger("ctflow").info(message, extra={"general": True})
 
     def on_end(self, compilation: Any) -> None:
-        pass
+        _compiling.debug("Compiled %s.", compilation.data["dispatcher"])
 
 
 event.register("numba:compile", _Notice())

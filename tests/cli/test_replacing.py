@@ -269,6 +269,8 @@ MEDDLING = """
         if deed == "remove" and len(list(Path().glob("out/*"))) == 2 and not Path("once").exists():
             Path("once").touch()
             shutil.rmtree("out")
+        if deed == "leave":
+            shutil.rmtree(Path.cwd())
         if deed == "block":
             Path("out/a.cartoon.png/held").mkdir(parents=True, exist_ok=True)
         if deed == "edit":
@@ -301,6 +303,12 @@ def test_results_that_vanish_in_mid_batch_count_as_failed(command, meddling):
 def test_so_do_the_frames_of_a_sequence(command, meddling):
     said = command(*meddling("remove"), frames("in", 3), code=1).stderr
     assert "0.cartoon.png and 1 more went missing" in said
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a current folder cannot be removed there")
+def test_the_current_folder_may_vanish_too(command, meddling):
+    frames("in", 2)
+    assert "current folder was removed" in command(*meddling("leave"), "in", code=1).stderr
 
 
 def test_a_result_that_cannot_take_its_name_is_kept(command, meddling):

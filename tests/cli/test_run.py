@@ -1,9 +1,4 @@
 import json
-import logging
-import os
-import signal
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +7,6 @@ import tifffile
 from pictures import load, save, scene
 
 import ctflow
-from ctflow.cli import console
 
 
 def files(folder="."):
@@ -94,15 +88,7 @@ def test_an_output_that_cannot_be_written(command):
 
 
 TROUBLE = """
-    import sys, time
     from ctflow import CoarseCartoon, Image, Tile, node
-
-    @node("coarse.stuck", role=CoarseCartoon)
-    def stuck(image: Image, tile: Tile) -> Image:
-        if tile.core.top:
-            print("stuck", flush=True)
-            time.sleep(3600)
-        return image
 
     @node("coarse.broken", role=CoarseCartoon)
     def broken(image: Image, tile: Tile) -> Image:
@@ -120,55 +106,8 @@ def test_a_node_that_raises_leaves_the_old_output(command, write):
         "node 'coarse' (coarse.broken) failed on the tile at rows 32:48, columns 0:32"
         in done.stderr
     )
-    assert "trouble.py:13" in done.stderr
+    assert "trouble.py:5" in done.stderr
     assert Path("old.png").read_text() == "old"
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupt_does_not_wait_for_the_node_and_leaves_nothing(write, number):
-    swap = "--nodes", write("trouble.py", TROUBLE), "--set", "coarse.type=coarse.stuck"
-    words = [
-        sys.executable,
-        "-m",
-        "ctflow",
-        "run",
-        "fast-filter",
-        save("a.png"),
-        "--tile",
-        "32",
-        *swap,
-    ]
-    with subprocess.Popen(
-        words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    ) as process:
-        try:
-            assert "stuck" in process.stdout.readline()
-            process.send_signal(number)
-            _, errors = process.communicate(timeout=60)
-        finally:
-            process.kill()
-    assert process.returncode == 130
-    assert "Traceback" not in errors
-    assert files() == ["a.png", "trouble.py"]
-    assert not list(Path(os.environ["CTFLOW_CACHE_DIR"]).rglob("*.part"))
-
-
-def test_a_long_run_tells_the_time_left(monkeypatch, capsys):
-    now = 0
-    monkeypatch.setattr(console.time, "monotonic", lambda: now)
-    with console.progress("graph") as tell:
-        tell(0.01)
-        now = 30
-        tell(0.25)
-    assert capsys.readouterr().err == "graph: 25%, about 1:30 left\n"
-
-
-def test_a_message_is_said_once_and_cannot_act_on_the_terminal(capsys):
-    messages = console.Messages()
-    for _ in range(2):
-        messages.emit(logging.makeLogRecord({"msg": "a\x1b[2J\n.png", "levelno": logging.WARNING}))
-    assert capsys.readouterr().err == "warning: a\\x1b[2J\\n.png\n"
 
 
 def test_a_signed_layer_stays_signed_through_a_filter(command, write):

@@ -1,10 +1,12 @@
 """Real worker processes on loopback, which start in a folder of their own."""
 
 import json
+import os
 import socket
 import sys
 from pathlib import Path
 
+import distributed
 import numpy as np
 import pytest
 from pictures import rms, save, scene
@@ -126,3 +128,35 @@ def test_a_missing_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(ctflow.UsageError, match="pip install distributed"):
         connect("local")
+
+
+def test_local_workers_have_no_memory_limit_of_their_own(address):
+    with distributed.Client(address, set_as_default=False) as client:
+        workers = client.scheduler_info()["workers"].values()
+    assert [worker["memory_limit"] for worker in workers if worker["memory_limit"]] == []
+
+
+def test_workers_that_die_or_pause_are_not_called_absent(monkeypatch):
+    monkeypatch.setattr(cluster, "PATIENCE", 1)
+
+    def pause(job):
+        distributed.get_worker().status = distributed.Status.paused
+
+    with cluster.local_cluster(1) as started, started.get_client() as client:
+        workers = cluster.Cluster(client, "local")
+        with pytest.raises(ctflow.DataError, match="lack of memory"):
+            list(workers.map(os._exit, [1]))
+    with cluster.local_cluster(1) as started, started.get_client() as client:
+        workers = cluster.Cluster(client, "local")
+        list(workers.map(pause, [1]))
+        with pytest.raises(ctflow.DataError, match="paused at their memory limit"):
+            list(workers.map(abs, [1]))
+
+
+def test_workers_replace_only_the_same_inputs_results(command, address):
+    run = "run", "fast-filter", save("a.png"), save("b.png", scene()), "--dask", address
+    command(*run, "-o", "out/")
+    Path("out/a.cartoon.png").write_text("edited")
+    done = command(*run, "-o", "out/", "--set", "scale=3", "--json", code=1)
+    assert list(json.loads(done.stdout)["failed"]) == ["a.png"]
+    assert Path("out/a.cartoon.png").read_text() == "edited"
