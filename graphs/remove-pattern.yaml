@@ -5,8 +5,14 @@ params:
   mask: null
 nodes:
   source:   {type: source.file}
-  find:     {type: pattern.find, in: {image: source, valid: source.valid}}
-  steady:   {type: pattern.subtract_steady, in: {image: source, pattern: find, valid: source.valid}}
+
+  null_model: {type: pattern.null_model.ridges}
+  peaks:    {type: pattern.peaks, in: {image: source, null_model: null_model, valid: source.valid}}
+  judge:    {type: pattern.judge, in: {image: source, peaks: peaks, valid: source.valid}}
+  find:     {type: pattern.fit, in: {image: source, verdict: judge, valid: source.valid}}
+  announce: {type: pattern.announce, in: {pattern: find}}
+
+  steady:   {type: pattern.subtract_steady, in: {image: source, pattern: announce, valid: source.valid}}
   drift:    {type: pattern.follow_drift, in: {image: steady, pattern: find, valid: source.valid}}
   leftover: {type: pattern.follow_drift, in: {image: drift, pattern: find, valid: source.valid}}
   confine:

@@ -1,1 +1,1 @@
-"""Periodic patterns: `find` describes them, and each other node takes one kind off."""
+"""Periodic patterns. `peaks`, `judge` and `fit` describe them, and each remover takes one kind."""

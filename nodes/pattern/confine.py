@@ -62,6 +62,6 @@ def confine(
     for channel, drifting in enumerate(map(_partial, pattern.channels)):
         if drifting:
             layer, rest = (Plane.of(each[..., channel], known, tile) for each in (taken, after))
-            present = _presence(layer, rest, drifting)
+            present = layer.boxed(_presence(layer, rest, drifting), drifting.box)
             confined[..., channel] = before[..., channel] - present * taken[..., channel]
     return confined

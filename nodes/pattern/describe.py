@@ -1,9 +1,11 @@
-import math
+import logging
 from collections.abc import Iterator
 
 from ctflow import Frame, Record, node
 
 from .model import Channel, Pattern, Wave
+
+log = logging.getLogger("ctflow")
 
 MOST_WAVES = 256  # listed; the strongest are kept
 
@@ -22,12 +24,11 @@ def _rounded(value: float) -> float:
 
 
 def _entry(channel: int, kind: str, wave: Wave, grey_level: float) -> Record:
-    down, across = wave.frequency
     return {
         "channel": channel,
         "kind": kind,
         "period": round(wave.period, 4),
-        "angle": round(math.degrees(math.atan2(-down, across)) % 180, 2) % 180,
+        "angle": round(wave.angle, 2) % 180,
         "amplitude": _rounded(wave.amplitude * grey_level),
         "significance": round(wave.significance, 1),
     }
@@ -56,4 +57,16 @@ def describe(pattern: Pattern, frame: Frame) -> Record:
         "waves": sorted(waves, key=lambda wave: -wave["amplitude"])[:MOST_WAVES],
         "swept": [number for number, channel in channels if channel.comb],
         "offsets": offsets,
+        "kept": pattern.reasons,
+        "doubtful": pattern.doubts,
     }
+
+
+@node("pattern.announce")
+def announce(pattern: Pattern) -> Pattern:
+    """Hand the pattern on, and tell the user if there is none or if something is doubtful."""
+    if not any(pattern.channels):
+        log.info("No periodic pattern was found, so the picture is left as it is.")
+    for doubt in pattern.doubts:
+        log.info(doubt)
+    return pattern

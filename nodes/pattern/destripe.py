@@ -40,8 +40,8 @@ def row_offsets(pixels: Floats, known: Floats, lines: Lines) -> Floats:
 
 def line_layer(plane: Plane, lines: Lines) -> Floats:
     if lines.upright:
-        return row_offsets(plane.pixels.T.copy(), plane.weights.T.copy(), lines).T
-    return row_offsets(plane.pixels, plane.weights, lines)
+        return plane.masked(row_offsets(plane.pixels.T.copy(), plane.weights.T.copy(), lines).T)
+    return plane.masked(row_offsets(plane.pixels, plane.weights, lines))
 
 
 def _margin(channel: Channel) -> int:

@@ -1,15 +1,18 @@
-"""What `pattern.find` hands to the other nodes.
+"""What `pattern.fit` hands to the removers.
 
 Places and frequencies are (row, column), frequencies in cycles a pixel, and values in grey levels.
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
 
+from ctflow import Region
+
+from ..findings.model import Finding
 from ..kernels.arrays import Flags, Floats
 
 Point = tuple[int, int]
@@ -25,17 +28,32 @@ class Wave:
     significance: float
     """In standard errors: of the prominence, or of a steady wave's phasor."""
     prominence: float = 0.0
-    """The natural log of its power over that of the highest ridge through it."""
+    """The natural log of its power over what the null model expects there."""
     clear: bool = True
     """False for a peak so faint that it counts only if it proves steady."""
     noise: float = 0.0
     """The picture's own typical power in a cell of the wave's envelope."""
     phasor: complex = 0j
     """Of a steady wave, at the frame's first pixel."""
+    finding: str = ""
+    """The id of the one that it is a part of."""
 
     @property
     def period(self) -> float:
         return 1 / math.hypot(*self.frequency)
+
+    @property
+    def angle(self) -> float:
+        """Across the crests, in degrees anticlockwise from the x axis, from 0 to 180."""
+        return math.degrees(math.atan2(-self.frequency[0], self.frequency[1])) % 180
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """Where long waves are: from 0 to 1, at every pixel whose place is a multiple of `step`."""
+
+    presence: Floats
+    step: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +64,17 @@ class Steady:
     share: float = 1.0
     """Of the sample that they cover."""
     everywhere: bool = True
-    """False if some of the frame is bare, or was not seen."""
+    """False if each place must be tested for them: some of the frame is bare, or was not seen."""
     clipped: bool = False
     """Whether they push many pixels past black or white."""
     profile: Floats | None = None
     """What is left to take at each phase of the first wave, if that has sharp corners."""
+    is_long: bool = False
+    """Whether they were fitted in the overview, which shows all of the frame."""
+    chart: Chart | None = None
+    """Of long waves that leave some of the frame bare."""
+    box: Region | None = None
+    """Outside it nothing is taken. None for no limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +95,8 @@ class Drifting:
     response: Response | None = None
     floor: float = 0.0
     """If they leave some of the frame bare: the RMS below which they count as absent."""
+    box: Region | None = None
+    """Outside it `pattern.confine` gives everything back. None for no limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +117,7 @@ class Lines:
     """Of the offsets."""
     broad: bool
     """Whether neighbouring lines have like offsets."""
+    finding: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,12 +150,49 @@ class Channel:
     def __bool__(self) -> bool:
         return bool(self.steady or self.drifting or self.lines or self.screen)
 
+    @property
+    def groups(self) -> tuple[Steady | Drifting, ...]:
+        return (*self.steady, self.drifting) if self.drifting else self.steady
+
+    def without(self, ids: Collection[str]) -> "Channel":
+        def left(group: Steady | Drifting) -> tuple[Wave, ...]:
+            return tuple(wave for wave in group.waves if wave.finding not in ids)
+
+        steady = tuple(
+            replace(group, waves=waves, profile=group.profile if group.waves[0] in waves else None)
+            for group in self.steady
+            if (waves := left(group))
+        )
+        drifting = self.drifting and replace(self.drifting, waves=left(self.drifting))
+        return replace(
+            self,
+            steady=steady,
+            drifting=drifting if drifting and drifting.waves else None,
+            # The comb has teeth for all drifting waves, and would take those that are to stay.
+            comb=self.comb if drifting == self.drifting else None,
+            lines=self.lines if self.lines and self.lines.finding not in ids else None,
+        )
+
 
 @dataclass(frozen=True)
 class Pattern:
     """What was found in a frame."""
 
     channels: tuple[Channel, ...]
+    findings: list[Finding] = field(default_factory=list)
+    """One for each pattern as a person would count them, strongest first."""
+    doubts: list[str] = field(default_factory=list)
+    """Reasons for a person to look."""
+    reasons: list[str] = field(default_factory=list)
+    """Why each periodic thing that was not believed is left to the picture."""
+
+    def without(self, ids: Collection[str]) -> "Pattern":
+        """Less the findings with these ids. Other ids are ignored."""
+        return replace(
+            self,
+            channels=tuple(channel.without(ids) for channel in self.channels),
+            findings=[finding for finding in self.findings if finding.id not in ids],
+        )
 
     def widest(self, margin: Callable[[Channel], int]) -> int:
         return max(map(margin, self.channels))

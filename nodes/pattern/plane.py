@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ctflow import Image, Tile, share
+from ctflow import Image, Region, Tile, share
 
 from ..kernels.arrays import Floats
 from ..kernels.planes import picture_of, planes_of
@@ -66,6 +66,18 @@ class Plane:
 
     def masked(self, values: Floats) -> Floats:
         return values if self.known is None else values * self.known
+
+    def boxed(self, values: Floats, box: Region | None) -> Floats:
+        """Zero outside the box."""
+        if box is None:
+            return values
+        (top, left), (rows, columns) = self.origin, self.shape
+        down, across = np.ogrid[top : top + rows, left : left + columns]
+        inside = (
+            (box.top <= down) & (down < box.bottom),
+            (box.left <= across) & (across < box.right),
+        )
+        return np.asarray(values * (inside[0] & inside[1]))
 
     def mean(self, values: Floats, scale: float) -> Floats:
         """The Gaussian mean of the values, leaving out the gaps and what is beyond the border."""

@@ -10,7 +10,7 @@ from ..kernels.arrays import Floats, Integers
 from . import clipping
 from .envelope import CELL, cover, on_pixels
 from .gaussian import radius, spread
-from .model import Channel, Pattern, Steady, Wave
+from .model import Channel, Chart, Pattern, Steady, Wave
 from .plane import Plane, ramp, take_off, unit_wave
 
 LEAST_POWER = 0.02  # of the waves' own; a quieter place has no louder vote
@@ -21,6 +21,7 @@ NEARLY_ALL = 0.9
 DOUBT = 0.05  # of a decisive count, from even to sure
 EDGE_SCALE = 5  # pixels; within about twice this of the waves' end, each pixel speaks for itself
 SURE = 0.95
+LONGEST = 24  # pixels; a longer wave is looked for as one of this period is, to bound the margin
 BLANK_REACH = 4  # half periods from a wide blank to the tips of its corners
 
 
@@ -43,7 +44,7 @@ def profile_cells(wave: Wave, plane: Plane, count: int) -> Integers:
 
 def _scales(steady: Steady) -> tuple[float, float]:
     """Of the blur that is taken off before the waves are looked for, and of the local power."""
-    period = steady.waves[0].period
+    period = min(steady.waves[0].period, LONGEST)
     return max(0.25 * period, 1.0), max(0.15 * period, 1.5)
 
 
@@ -79,8 +80,18 @@ def _majority(plane: Plane, votes: Floats, steady: Steady) -> Floats:
     return ramp(on_pixels(spread(counts, FAR_SCALE), plane.origin, plane.shape), -DOUBT, DOUBT)
 
 
+def charted(chart: Chart, plane: Plane) -> Floats:
+    """The chart's presence at each pixel of the plane, interpolated."""
+    values = chart.presence
+    for axis, (start, length) in enumerate(zip(plane.origin, plane.shape, strict=True)):
+        before, past = np.divmod(np.arange(start, start + length), chart.step)
+        low, high = (values.take(before + step, axis, mode="clip") for step in (0, 1))
+        values = low + (high - low) * np.expand_dims(past.astype(np.float32) / chart.step, 1 - axis)
+    return values
+
+
 def _blank_radius(steady: Steady) -> int:
-    return math.ceil(steady.waves[0].period / 2)
+    return math.ceil(min(steady.waves[0].period, LONGEST) / 2)
 
 
 def _without_blanks(plane: Plane, steady: Steady) -> Plane:
@@ -106,7 +117,9 @@ def steady_layer(plane: Plane, groups: Sequence[Steady]) -> Floats:
             layer = plane.pixels - clipping.unclipped(plane, layer)
         if not steady.everywhere:
             layer *= presence(plane.minus(total), layer, steady)
-        total += layer
+        if steady.chart:
+            layer *= charted(steady.chart, plane)
+        total += plane.boxed(layer, steady.box)
     return plane.masked(total)
 
 

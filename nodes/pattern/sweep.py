@@ -34,7 +34,7 @@ def comb_layer(plane: Plane, comb: Comb) -> Floats:
         for column, patch in enumerate(fft.irfft2(spectra) * window):
             layer[row * HOP : row * HOP + SIZE, column * HOP : column * HOP + SIZE] += patch
     (top, bottom), (left, right) = pads
-    return layer[top:-bottom, left:-right]
+    return plane.masked(layer[top:-bottom, left:-right])
 
 
 def _margin(channel: Channel) -> int:

@@ -11,12 +11,11 @@ from scipy.ndimage import uniform_filter
 import ctflow
 from ctflow import Frame
 from ctflow_nodes.kernels.ranks import median_size, quantile
-from ctflow_nodes.pattern import find
-from ctflow_nodes.pattern.model import Channel, Wave
+from ctflow_nodes.pattern.model import Channel, Pattern, Wave
 from ctflow_nodes.pattern.plane import Plane
 from ctflow_nodes.pattern.search import detail, long_waves, slow_bins, spectrum
 from ctflow_nodes.pattern.search.blocks import ROUNDS, Blocks
-from ctflow_nodes.pattern.search.reading import patch_regions
+from ctflow_nodes.pattern.search.reading import Reader, patch_regions
 from ctflow_nodes.pattern.search.sample import Sample
 
 
@@ -112,15 +111,15 @@ def test_the_level_of_some_bins_is_that_of_the_whole_plane():
 
 
 @pytest.mark.parametrize("shape", [(900, 1000, 3), (300, 280, 17), (60, 900, 1)])
-def test_a_sample_holds_the_frames_own_patches_and_its_overview(shape, monkeypatch):
+def test_a_sample_holds_the_frames_own_patches_and_its_overview(shape):
     picture, samples = np.float32(noise(shape, 20)), []
 
-    def keep(some, each=None):
-        samples.extend(some)
-        return [Channel()] * len(some)
+    @ctflow.node("test.keep")
+    def keep(image: ctflow.Scan[ctflow.Image]) -> Pattern:
+        samples.extend(Reader(image, None, overviews=True).map(lambda _, sample: sample))
+        return Pattern((Channel(),) * shape[2])
 
-    monkeypatch.setattr(find, "fit_channels", keep)
-    ctflow.run("remove-pattern", picture, {"source.white": 255}, workers=1)
+    ctflow.run("remove-pattern", picture, {"source.white": 255, "find.type": "test.keep"})
     sample, plane = samples[-1], picture[..., -1].copy()
     for patch, region in zip(sample.patches, patch_regions(Frame(*shape)), strict=True):
         assert patch.origin == region[:2]

@@ -1,1 +1,1 @@
-"""The parts of `pattern.find`. Start from `fit`, which calls the others."""
+"""The plain functions behind `pattern.peaks`, `pattern.judge` and `pattern.fit`."""

@@ -12,35 +12,33 @@ from ..clipping import WHITE, is_clipped
 from ..model import Steady, Wave, detail_scale
 from ..plane import Plane
 from ..subtract_steady import plane_waves
+from ..thresholds import THRESHOLDS
 from .detail import Detail
-from .peaks import VISIBLE
 from .sample import Sample
 
-LEAST_CLIPPED, MOST_CLIPPED = 0.01, 0.75  # of the sample
 MOST_WAVES = 6
-LEAST_DUE_TO_WAVES = 0.9  # of the clipped pixels must be pushed outwards by the waves
-MOST_VARIATION = 0.25  # of a phasor, in the median block; clipping itself makes some
 MOST_PATCHES = 6
 
 
 def fit_clipped(sample: Sample, peaks: Sequence[Wave]) -> Steady | None:
     pixels = sample.few.stack.pixels
     in_range = pixels.min() >= 0 and pixels.max() < 256
-    if not (in_range and LEAST_CLIPPED < is_clipped(pixels).mean() < MOST_CLIPPED):
+    least, most = THRESHOLDS.clipped
+    if not (in_range and least < is_clipped(pixels).mean() < most):
         return None
     if not (waves := _in_phase(sample, peaks[:MOST_WAVES])):
         return None
     layers = np.array([plane_waves(waves, patch) for patch in sample.few.patches])
     outwards = np.where(pixels > WHITE, layers > 0, layers < 0)
-    if outwards[is_clipped(pixels)].mean() < LEAST_DUE_TO_WAVES:
+    if outwards[is_clipped(pixels)].mean() < THRESHOLDS.clipped_by_waves:
         return None
-    waves = [wave for wave in _refitted(sample, waves) if wave.amplitude > VISIBLE]
+    waves = [wave for wave in _refitted(sample, waves) if wave.amplitude > THRESHOLDS.visible]
     return Steady(tuple(waves), clipped=True) if waves else None
 
 
 def _in_phase(sample: Sample, peaks: Sequence[Wave]) -> list[Wave]:
     """The peaks that roughly keep one phasor over the frame, if the strongest does."""
-    visible = [wave for wave in peaks if wave.clear and wave.amplitude > VISIBLE]
+    visible = [wave for wave in peaks if wave.clear and wave.amplitude > THRESHOLDS.visible]
     if not visible:
         return []
     detail, waves = Detail(sample, visible), list[Wave]()
@@ -48,7 +46,7 @@ def _in_phase(sample: Sample, peaks: Sequence[Wave]) -> list[Wave]:
         blocks = detail.blocks(wave)
         fit = blocks.search()
         errors = np.abs(blocks.relative(fit) - 1)[blocks.weights > 0]
-        if errors.size and np.median(errors) < MOST_VARIATION:
+        if errors.size and np.median(errors) < THRESHOLDS.clipped_variation:
             waves.append(detail.settled(wave, fit))
         elif not waves:
             break

@@ -5,16 +5,14 @@ import numpy as np
 from ...kernels.arrays import Floats
 from ...kernels.ranks import quantile
 from ..model import Lines, Wave
+from ..thresholds import THRESHOLDS
 from .sample import Sample
 
 RIDGE_NOISE = 9  # grey levels; more than usual, since the rounding of banding makes a ridge too
-RIDGE_HEIGHT = 1.2  # nats, over the bins two away
 ON_AXIS = 0.1  # bins
-LEAST_DEVIATION = 1.5  # grey levels
 OF_BANDING = 0.15  # of its amplitude; the least that offsets which come with banding are given
 FAR = 8  # lines
 BROAD = 1.5  # neighbours share their offsets if lines far apart differ this much more
-WEAK_QUANTILE = 0.25  # of the patches; a sensor marks them all, and a blind or a wall does not
 MAD_TO_DEVIATION = 1.48
 
 
@@ -28,14 +26,14 @@ def find_lines(sample: Sample, strongest: Wave | None = None) -> Lines | None:
     off_axis, along = np.array([[0], [2], [-2]]), np.arange(sample.size)
     for upright, bins in (True, (off_axis, along)), (False, (along, off_axis)):
         ridge, *beside = sample.spectrum.level_at(bins, RIDGE_NOISE)
-        if quantile(ridge - np.maximum(*beside), 0.5) < RIDGE_HEIGHT:
+        if quantile(ridge - np.maximum(*beside), 0.5) < THRESHOLDS.ridge:
             continue
         rows = sample.few.stack.pixels.mT if upright else sample.few.stack.pixels
         near, far = _deviation_of_rows(rows, 1), _deviation_of_rows(rows, FAR)
         if strongest and abs(strongest.frequency[not upright]) * sample.size < ON_AXIS:
             deviation = max(near, far, OF_BANDING * strongest.amplitude)
             return Lines(upright, deviation, broad=far > BROAD * near)
-        if near > LEAST_DEVIATION:
+        if near > THRESHOLDS.visible:
             return Lines(upright, near, broad=False)
     return None
 
@@ -44,4 +42,4 @@ def _deviation_of_rows(patches: Floats, apart: int) -> float:
     """From the median step between rows, which the few steps at a picture's edges do not move."""
     steps = np.median(patches[:, apart:] - patches[:, :-apart], axis=2)
     typical = np.median(np.abs(steps - np.median(steps, axis=1, keepdims=True)), axis=1)
-    return MAD_TO_DEVIATION * float(np.quantile(typical, WEAK_QUANTILE)) / 2**0.5
+    return MAD_TO_DEVIATION * float(np.quantile(typical, THRESHOLDS.marked)) / 2**0.5

@@ -5,20 +5,23 @@ to the slopes between samples, with weights that leave the edges out.
 """
 
 import math
+from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 
 import cv2
 import numpy as np
 
-from ...kernels.arrays import Complexes, Doubles, Floats
+from ...kernels.arrays import Complexes, Doubles, Flags, Floats
 from ...kernels.compiled import kernel
-from ..envelope import cover, on_pixels
+from ..envelope import CELL, cover, on_pixels
 from ..gaussian import spread
-from ..model import Wave
+from ..model import Chart, Steady, Wave
 from ..plane import TINY, unit_wave
-from .overview import Overview
-from .peaks import VISIBLE
+from ..thresholds import THRESHOLDS
+from .overview import Overview, box_of
 from .slow_bins import powers_in, slow_bins
+from .votes import covered_part, votes_from
 
 LEAST_PERIOD = 5.5  # samples; the patches measure shorter waves better
 MOST_WAVES = 5
@@ -27,10 +30,9 @@ POWER_SCALE = 1.0  # samples
 SHADING_SCALE = 1.4  # cells, or 12 samples in all; a slope that holds so far is the picture's own
 LEAST_HEIGHT = 12  # times the typical power at a peak's frequency, to be worth a fit
 ROUNDS = 4
-HOPELESS = 0.6 * VISIBLE  # later rounds do not make a visible wave of a fainter one
+HOPELESS = 0.6 * THRESHOLDS.visible  # later rounds do not make a visible wave of a fainter one
 PARTS = 3  # along each side of the frame
-MOST_ERROR = 0.6  # of the amplitude, in any part
-LEAST_SIGNIFICANCE = 10.5  # standard errors, from the scatter of the parts
+VOTE_STEP = 2  # samples between independent votes
 LEAST_ERROR = 1e-3  # grey levels
 
 
@@ -39,18 +41,47 @@ def find_long_waves(overview: Overview | None) -> list[Wave]:
         return []
     slopes, waves = Slopes(overview), list[Wave]()
     for _ in range(MOST_WAVES):
-        if not (peak := slopes.strongest()):
-            break
-        wave = slopes.fit(peak)
-        if wave.amplitude < VISIBLE or wave.significance < LEAST_SIGNIFICANCE:
+        if not ((peak := slopes.strongest()) and _holds(wave := slopes.fit(peak))):
             break
         slopes.subtract(wave)
-        if wave.period < LEAST_PERIOD:
-            continue
-        frequency = wave.frequency[0] / overview.step, wave.frequency[1] / overview.step
-        phasor = wave.phasor / overview.gain(frequency)
-        waves.append(replace(wave, frequency=frequency, phasor=phasor, amplitude=abs(phasor)))
+        if wave.period >= LEAST_PERIOD:
+            waves.append(_in_pixels(wave, overview))
     return waves
+
+
+def fit_long_waves(overview: Overview | None, leads: Sequence[Wave]) -> tuple[Steady, ...]:
+    """Those of the waves that this overview has, each fitted to the part that it covers."""
+    if not leads or overview is None or not overview.known.any():
+        return ()
+    slopes, whole, partial = Slopes(overview), list[Wave](), list[Steady]()
+    for lead in leads:
+        down, across = (part * overview.step for part in lead.frequency)
+        if not _holds(wave := slopes.fit(Wave((down, across), amplitude=0, significance=0))):
+            continue
+        part = covered_part(slopes.votes(wave), VOTE_STEP)
+        if part is None or part.all():
+            slopes.subtract(wave)
+            whole.append(_in_pixels(wave, overview))
+        elif part.any():
+            wave = replace(slopes.within(part).fit(wave), significance=wave.significance)
+            slopes.subtract(wave, part)
+            partial.append(_charted(_in_pixels(wave, overview), part, overview.step))
+    return (Steady(tuple(whole), is_long=True), *partial) if whole else tuple(partial)
+
+
+def _holds(wave: Wave) -> bool:
+    return wave.amplitude > THRESHOLDS.visible and wave.significance > THRESHOLDS.long_significance
+
+
+def _in_pixels(wave: Wave, overview: Overview) -> Wave:
+    frequency = wave.frequency[0] / overview.step, wave.frequency[1] / overview.step
+    phasor = wave.phasor / overview.gain(frequency)
+    return replace(wave, frequency=frequency, phasor=phasor, amplitude=abs(phasor))
+
+
+def _charted(wave: Wave, part: Flags, step: int) -> Steady:
+    chart, box = Chart(part.astype(np.float32), step), box_of(part, step=step).grown(2 * step)
+    return Steady((wave,), float(part.mean()), is_long=True, chart=chart, box=box)
 
 
 class Slopes:
@@ -89,9 +120,25 @@ class Slopes:
                 return wave
         return replace(wave, significance=self._significance(wave))
 
-    def subtract(self, wave: Wave) -> None:
-        self._values -= (wave.phasor * self._unit(wave)).real
+    def subtract(self, wave: Wave, part: Flags | bool = True) -> None:
+        self._values -= (wave.phasor * self._unit(wave)).real * part
         self._plain = self._weighed(self._values)
+
+    def within(self, part: Flags) -> "Slopes":
+        inside = copy(self)
+        inside._known = self._known * part
+        inside._plain = inside._weighed(self._values)
+        return inside
+
+    def votes(self, wave: Wave) -> Floats:
+        """On whether each place has the wave. Only shading that is slower than it is left out."""
+        layer = (wave.phasor * self._unit(wave)).real
+        scale = max(SHADING_SCALE, wave.period / 2 / CELL)
+        before, after = (
+            (self._weighed(values, scale)[1] ** 2).sum(axis=0)
+            for values in (self._values, self._values - layer)
+        )
+        return votes_from(before, after, 2 * float(np.mean(layer**2))) * self._known
 
     def _significance(self, wave: Wave) -> float:
         """From how well the parts of the frame agree on the phasor; zero if any one does not."""
@@ -102,7 +149,10 @@ class Slopes:
             for term in (rest * unit.real, rest * unit.imag, np.abs(unit) ** 2 / 2)
         )
         errors = np.hypot(real, imag) / (weight + TINY)
-        if errors[weight >= np.median(weight) / PARTS].max() > MOST_ERROR * wave.amplitude:
+        if (
+            errors[weight >= np.median(weight) / PARTS].max()
+            > THRESHOLDS.long_error * wave.amplitude
+        ):
             return 0
         variance = np.average(errors**2, weights=weight + TINY) / (PARTS**2 - 2)
         return wave.amplitude / max(math.sqrt(variance), LEAST_ERROR)
@@ -119,12 +169,10 @@ class Slopes:
             return self._plain
         return self._weighed(self._values - (wave.phasor * unit).real)
 
-    def _weighed(self, values: Floats) -> tuple[Floats, Floats]:
+    def _weighed(self, values: Floats, scale: float = SHADING_SCALE) -> tuple[Floats, Floats]:
         """How far each place is trusted, and the slopes less the picture's shading."""
         weights = self._known / (spread((values**2).sum(axis=0), POWER_SCALE) + QUIETEST**2)
-        sums, total = (
-            spread(cover(each, (0, 0)), SHADING_SCALE) for each in (weights * values, weights)
-        )
+        sums, total = (spread(cover(each, (0, 0)), scale) for each in (weights * values, weights))
         return weights, values - on_pixels(sums / (total + TINY), (0, 0), values.shape)
 
 

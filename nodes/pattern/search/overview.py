@@ -1,7 +1,9 @@
 """A small copy of the whole frame, in which waves too long for a patch can be seen."""
 
 from dataclasses import dataclass
+from functools import reduce
 from itertools import product
+from operator import or_
 from typing import Any
 
 import cv2
@@ -10,6 +12,7 @@ import numpy as np
 from ctflow import Frame, Image, Region
 
 from ...kernels.arrays import Flags, Floats
+from ..model import Point
 
 LEAST_HALVINGS = 2
 MOST_SIDE = 384  # samples
@@ -35,22 +38,41 @@ class Overview:
         return float(np.prod(np.cos(np.pi * np.outer(spacings, frequency)) ** 4))
 
 
+def is_worth_reading(frame: Frame) -> bool:
+    return frame.region.area * frame.channels <= LARGEST_FRAME
+
+
+def pieces_of(frame: Frame) -> list[Region]:
+    side = PIECE if frame.channels < MANY_BANDS else PIECE_OF_MANY_BANDS
+    corners = product(range(0, frame.rows, side), range(0, frame.columns, side))
+    return [Region(top, left, top + side, left + side) & frame.region for top, left in corners]
+
+
+def box_of(flags: Flags, origin: Point = (0, 0), step: int = 1) -> Region:
+    """The pixels of the flags that are set, if each flag stands for a square of this side."""
+    x, y, wide, high = (step * n for n in cv2.boundingRect(flags.astype(np.uint8)))
+    return Region(origin[0] + y, origin[1] + x, origin[0] + y + high, origin[1] + x + wide)
+
+
 class Shrinker:
     """Makes the overviews of some channels from pieces of the frame, in any order."""
 
-    def __init__(self, frame: Frame, channels: int) -> None:
+    def __init__(self, frame: Frame, channels: int, *, wanted: bool) -> None:
         self._frame, self._step = frame, 2**LEAST_HALVINGS
         while frame.region.area > (MOST_SIDE * self._step) ** 2:
             self._step *= 2
         too_small = min(frame.region.shape) < LEAST_SIDE * self._step
-        wanted = not too_small and frame.region.area * frame.channels <= LARGEST_FRAME
-        side = PIECE if frame.channels < MANY_BANDS else PIECE_OF_MANY_BANDS
-        corners = product(range(0, frame.rows, side), range(0, frame.columns, side))
-        squares = (Region(top, left, top + side, left + side) for top, left in corners)
-        self.pieces = [square & frame.region for square in squares] if wanted else []
+        wanted = wanted and not too_small and is_worth_reading(frame)
+        self.pieces = pieces_of(frame) if wanted else []
         """They cover the frame, or there are none."""
         shape = self._in_samples(frame.region).shape if wanted else (0, 0)
         self._pixels, self._known = np.empty((channels, *shape), np.float32), np.empty(shape, bool)
+        self._boxes = list[Region]()
+
+    @property
+    def box(self) -> Region:
+        """Around the pixels that are known."""
+        return reduce(or_, self._boxes) if self._boxes else self._frame.region
 
     def needs(self, piece: Region) -> Region:
         """What `add` must be shown. It may also be shown more below and to the right."""
@@ -61,8 +83,10 @@ class Shrinker:
         inner = core.within(self._in_samples(shown))
         small = np.moveaxis(np.atleast_3d(_halved(image, self._step))[inner], 2, 0)
         self._pixels[:, *core.slices] = small / np.float32(self._frame.grey_level)
-        whole = known.all() or _halved(known.astype(np.float32), self._step)[inner] > WHOLE
+        whole = bool(known.all()) or _halved(known.astype(np.float32), self._step)[inner] > WHOLE
         self._known[core.slices] = whole
+        if (box := shown if whole is True else box_of(known, shown[:2])).area:
+            self._boxes.append(box)
 
     def overviews(self) -> list[Overview | None]:
         known = self._known

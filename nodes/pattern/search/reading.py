@@ -1,8 +1,9 @@
 """Reads each channel's sample. The places of its patches depend only on the frame's size."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, reduce
 from operator import or_
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from ...kernels.crops import crops_with_gaps
 from ..plane import Plane
 from .overview import Shrinker
 from .sample import Sample
+
+Result = TypeVar("Result")
 
 USUAL_SIZE, LARGE_SIZE, LEAST_SIZE = 128, 256, 32  # pixels, the side of a patch
 LARGE_FRAME = 1536  # pixels on the shorter side, from which patches are large
@@ -40,22 +43,60 @@ def patch_regions(frame: Frame) -> Sequence[Region]:
     return [Region(top, left, top + size, left + size) for top, left in corners.tolist()]
 
 
-def read_samples(image: Scan[Image], valid: Scan[Image] | None) -> Iterator[Sample]:
-    """Those of all channels, in order."""
-    frame, regions = image.frame, patch_regions(image.frame)
-    sparse = sum(region.area for region in regions) < frame.region.area
-    for first in range(0, frame.channels, BANDS_AT_ONCE):
-        channels = range(frame.channels)[first : first + BANDS_AT_ONCE]
-        shrinker = Shrinker(frame, len(channels))
-        pixels, known = _read(image, valid, channels, regions, shrinker)
+class Reader:
+    """Reads the samples of a frame's channels, with or without their overviews."""
+
+    def __init__(
+        self, image: Scan[Image], valid: Scan[Image] | None, *, overviews: bool = False
+    ) -> None:
+        self.image, self.valid, self._overviews = image, valid, overviews
+        self._latest = dict[int, list[Sample]]()
+        self.box = image.frame.region
+        """Once overviews have been read, the smallest that holds all pixels outside the gaps."""
+
+    def sample(self, channel: int) -> Sample:
+        return self._batch(channel - channel % BANDS_AT_ONCE)[channel % BANDS_AT_ONCE]
+
+    def map(self, function: Callable[[int, Sample], Result]) -> list[Result]:
+        """`function(channel, sample)` for each channel, on the workers."""
+        results, channels = list[Result](), range(self.image.frame.channels)
+        for first in channels[::BANDS_AT_ONCE]:
+            samples = self._batch(first)
+            if len(channels) <= COLOUR_CHANNELS and _all_alike(samples):
+                return [function(0, samples[0])] * len(channels)
+            results += self.image.each(lambda pair: function(*pair), enumerate(samples, first))
+        return results
+
+    def _batch(self, first: int) -> list[Sample]:
+        """The samples from this channel on. Only the latest batch is kept."""
+        if first not in self._latest:
+            self._latest.clear()
+            channels = range(self.image.frame.channels)[first : first + BANDS_AT_ONCE]
+            self._latest[first] = self._samples(channels)
+        return self._latest[first]
+
+    def _samples(self, channels: range) -> list[Sample]:
+        frame, regions = self.image.frame, patch_regions(self.image.frame)
+        sparse = sum(region.area for region in regions) < frame.region.area
+        shrinker = Shrinker(frame, len(channels), wanted=self._overviews)
+        pixels, known = _read(self.image, self.valid, channels, regions, shrinker)
+        self.box = shrinker.box
         corners = np.array([region[:2] for region in regions], int).reshape(-1, 2)
         weights = None
         if not known.all():
             kept = known.mean(axis=(1, 2)) >= LEAST_KNOWN
             pixels, corners = pixels.compress(kept, axis=1), corners[kept]
             weights = None if known[kept].all() else known[kept].astype(np.float32)
-        for own, overview in zip(pixels, shrinker.overviews(), strict=True):
-            yield Sample(Plane(own, (0, 0), weights), corners, sparse, overview)
+        return [
+            Sample(Plane(own, (0, 0), weights), corners, sparse, overview)
+            for own, overview in zip(pixels, shrinker.overviews(), strict=True)
+        ]
+
+
+def _all_alike(samples: Sequence[Sample]) -> bool:
+    """As the channels are when a grey picture is stored as RGB."""
+    first, *others = (sample.stack.pixels for sample in samples)
+    return all(all(map(np.array_equal, first, other)) for other in others)
 
 
 def _read(
@@ -85,7 +126,7 @@ def _read(
     return patches, flags
 
 
-@lru_cache(1)
+@lru_cache(2)  # with and without the overview
 def _plan(
     frame: Frame, pieces: Sequence[tuple[Region, Region]]
 ) -> Mapping[Region, tuple[Region | None, list[int]]]:

@@ -10,7 +10,6 @@ from ..gaussian import spread
 from ..model import Response, Wave, detail_scale
 from ..plane import TINY
 from .sample import Sample
-from .turns import Steps
 
 LEVELS = 16
 CHAINS = 4  # of sums; neighbours mostly share a level, and would each wait for the last to add
@@ -25,9 +24,8 @@ COMMON = 0.005  # of all the power; rarer tones do not decide whether the tone m
 LEAST_RATIOS = 1.25, 1.4, 1.6, 1.8
 
 
-def fit_response(sample: Sample, wave: Wave) -> Steps[Response | None]:
+def fit_response(sample: Sample, wave: Wave) -> Response | None:
     """The gain by tone, against the wave's strength nearby. None if the tone hardly matters."""
-    yield
     scale = max(detail_scale([wave]), 1)
     stack = sample.few.stack
     tones = stack.tone(scale)
@@ -39,7 +37,6 @@ def fit_response(sample: Sample, wave: Wave) -> Steps[Response | None]:
     level = np.rint(tones, out=tones).clip(0, LEVELS - 1, out=tones).astype(np.uint8)
     gain = np.ones_like(detail)
     for needed in LEAST_RATIOS:  # the envelope for these gains, then the gains for that envelope
-        yield
         model = stack.masked(_wave_under(detail, stack.masked(gain), wave))
         sums = _by_level(level.ravel(), model.ravel(), detail.ravel()).sum(axis=0)
         match, power = (np.convolve(each, NEIGHBOURS, "same") for each in sums)

@@ -1,18 +1,18 @@
 """The patches of one channel that its pattern is found from."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...kernels.arrays import Flags, Floats, Integers
+from ...kernels.arrays import Complexes, Flags, Floats, Integers
 from ...kernels.lazy import lazy
 from ..model import Wave
-from ..plane import Plane
+from ..plane import Plane, unit_wave
 from .overview import Overview
-from .peaks import find_peaks
 from .spectrum import Spectrum, patch_powers
 
+QUARTERS = (0.25, 0.25), (0.25, 0.75), (0.75, 0.25), (0.75, 0.75), (0.5, 0.5)
 QUARTER_REACH = 0.26  # of the frame, from the centre of a quarter
 STRONG_QUANTILE = 0.7  # of the patches, by a wave's amplitude
 FEW = 20  # patches, enough for a fit that needs no precise frequency
@@ -55,11 +55,6 @@ class Sample:
         return Spectrum(patch_powers(self.stack) if self.powers is None else self.powers)
 
     @lazy
-    def peaks(self) -> list[Wave]:
-        """Strongest first."""
-        return find_peaks(self.spectrum) if self else []
-
-    @lazy
     def grain(self) -> Floats:
         """The size of the finest detail, blind to level and upright edges."""
         return np.abs(np.diff(np.diff(self.stack.pixels, axis=1), axis=2))
@@ -68,12 +63,10 @@ class Sample:
         layers = np.array([layer(patch) for patch in self.patches])
         return replace(self, stack=self.stack.minus(layers), powers=None)
 
-    def quarters(self) -> Iterator["Sample"]:
+    def quarters(self) -> list["Sample"]:
         """The patches of each corner of the frame, and those of its middle."""
         places = (self.corners - self.corners.min(axis=0)) / (np.ptp(self.corners, axis=0) + 1)
-        for centre in (0.25, 0.25), (0.25, 0.75), (0.75, 0.25), (0.75, 0.75), (0.5, 0.5):
-            if (chosen := np.abs(places - centre).max(axis=1) < QUARTER_REACH).any():
-                yield self.part(chosen)
+        return [self.part(np.abs(places - at).max(axis=1) < QUARTER_REACH) for at in QUARTERS]
 
     def has(self, wave: Wave) -> Flags:
         """The strongest patches, which have the wave even if others are bare."""
@@ -92,3 +85,13 @@ def levelled(patch: Plane) -> Plane:
     slope = places / (size * places @ places)
     down, across = (slope @ patch.pixels).sum(axis=-1), (patch.pixels @ slope).sum(axis=-1)
     return patch.minus(down[..., None, None] * places[:, None] + across[..., None, None] * places)
+
+
+def moments(patches: Floats, wave: Wave) -> tuple[Floats, Complexes]:
+    """Each patch's mean, and the conjugate of half its phasor at the wave's frequency."""
+    taper = np.hanning(patches.shape[1]).astype(np.float32)
+    taper /= taper.sum()
+    down, across = (taper * unit_wave(part, 0, len(taper)) for part in wave.frequency)
+    mean = patches @ taper @ taper
+    swing = (patches @ across.real + 1j * (patches @ across.imag)) @ down
+    return mean, swing - mean * down.sum() * across.sum()

@@ -11,30 +11,17 @@ import numpy as np
 from ...kernels.arrays import Flags
 from ...kernels.ranks import quantile
 from ..model import Steady, Wave
+from ..thresholds import THRESHOLDS
 from .blocks import ROUNDS, Blocks, PlaneWave
 from .detail import Detail
-from .peaks import VISIBLE
 from .sample import Sample
-from .turns import Steps
 
-# Mean squared standard errors between the blocks and a plane wave.
-USUAL_MISFIT = 2  # even of a true wave, because neighbouring cells share pixels
-WORST_BLOCK = 40  # counts for no more, so that a few odd ones do not decide
-MOST_MISFIT = 6
-MOST_MISFIT_ON_A_PART = 3.5  # stricter, because the blocks were chosen to fit
-
-# Standard errors that a steady wave's phasor must have.
-CLEAR_SIGNIFICANCE, FAINT_SIGNIFICANCE, SIGNIFICANCE_ON_A_PART = 5, 10, 18
-
+USUAL_MISFIT = 2  # mean squared standard errors of a true wave, since cells share pixels
+WORST_BLOCK = 40  # likewise; a block counts for no more, so that a few odd ones do not decide
 EXACT = 200  # standard errors, beyond which a fit errs more by its bias than by noise
-
-PRESENT, ABSENT = 0.75, 0.25  # a block's phasor over the wave's
 STRONG_QUANTILE = 0.9  # of the blocks, for the first guess at a partial wave's amplitude
 MOST_GAIN = 1.5  # of that guess over the peak's amplitude; edges make stronger blocks
 SURE = 20  # squared standard errors that tell a bare block from one that has the wave
-LEAST_BARE, LEAST_COVERED = 0.03, 0.08  # shares of the blocks
-MOST_FADING = 0.6  # blocks that are neither bare nor covered, for each that is covered
-LEAST_COHESION = 0.25  # blocks that fit a wave by chance lie scattered, and have about 0.15
 MOST_PARTS = 2  # each widens the margin
 
 
@@ -80,20 +67,19 @@ class Sorter:
             if group.waves
         )
 
-    def sort(self, sample: Sample, waves: Sequence[Wave]) -> Steps[list[Wave]]:
+    def sort(self, sample: Sample, waves: Sequence[Wave]) -> list[Wave]:
         """Put the steady waves into the groups, and return the clear ones among the rest."""
         if not waves:
             return []
         detail, drifting = Detail(sample, waves), []
         for wave in waves:
-            yield
             blocks = detail.blocks(wave)
             if not blocks.weights.any():
                 continue
             group, fit, misfit, significance = self._best(blocks, wave)
             wave = replace(wave, noise=blocks.noise)
-            needed = CLEAR_SIGNIFICANCE if wave.clear else FAINT_SIGNIFICANCE
-            if misfit < MOST_MISFIT and significance > needed:
+            needed = THRESHOLDS.steady_if_clear if wave.clear else THRESHOLDS.steady_if_faint
+            if misfit < THRESHOLDS.misfit and significance > needed:
                 if group not in self.groups:
                     self.groups.append(group)
                 steady = replace(detail.settled(wave, fit), significance=significance)
@@ -112,10 +98,16 @@ class Sorter:
         for group in self.groups:
             if group.extent:
                 known = _try(blocks, group, blocks.refine(overall.shift, group.extent.covered))
-                if known.misfit < min(MOST_MISFIT, everywhere.misfit):
+                if known.misfit < min(THRESHOLDS.misfit, everywhere.misfit):
                     return known
         has_room = len(self.groups) <= MOST_PARTS
         return (has_room and _new_part(blocks, wave)) or everywhere
+
+
+def steady_among(sample: Sample, waves: Sequence[Wave]) -> tuple[Steady, ...]:
+    sorter = Sorter()
+    sorter.sort(sample, waves)
+    return sorter.steady(sample)
 
 
 def _try(blocks: Blocks, group: Group, fit: PlaneWave) -> Trial:
@@ -132,26 +124,34 @@ def _new_part(blocks: Blocks, wave: Wave) -> Trial | None:
     known = blocks.weights > 0
     amplitudes = np.abs(blocks.phasors[known])
     strong = min(quantile(amplitudes, STRONG_QUANTILE), MOST_GAIN * wave.amplitude)
-    if strong < VISIBLE or (amplitudes < ABSENT * strong).mean() < LEAST_BARE:
+    if (
+        strong < THRESHOLDS.visible
+        or (amplitudes < THRESHOLDS.absent * strong).mean() < THRESHOLDS.bare_blocks
+    ):
         return None
     # Bare blocks may be the quietest, and must not outweigh those that have the wave.
     fit = replace(blocks, weights=np.minimum(blocks.weights, SURE / strong**2)).search()
     fit = fit._replace(phasor=strong * cmath.exp(1j * cmath.phase(fit.phasor)))
     for _ in range(ROUNDS):
-        covered = known & (blocks.relative(fit).real > PRESENT)
-        if covered.sum() < LEAST_COVERED * known.sum():
+        covered = known & (blocks.relative(fit).real > THRESHOLDS.present)
+        if covered.sum() < THRESHOLDS.covered_blocks * known.sum():
             return None
         fit = blocks.refine(fit.shift, covered)
-    if blocks.cohesion(covered) < LEAST_COHESION:
+    if blocks.cohesion(covered) < THRESHOLDS.cohesion:
         return None
     relative, sure = blocks.relative(fit), blocks.precision(fit) > SURE
-    bare = known & (relative.real < ABSENT)
-    surely_bare, fading = sure & (np.abs(relative) < ABSENT), sure & ~covered & ~bare
-    if surely_bare.sum() < LEAST_BARE * known.sum() or fading.sum() > MOST_FADING * covered.sum():
+    bare = known & (relative.real < THRESHOLDS.absent)
+    surely_bare, fading = sure & (np.abs(relative) < THRESHOLDS.absent), sure & ~covered & ~bare
+    if (
+        surely_bare.sum() < THRESHOLDS.bare_blocks * known.sum()
+        or fading.sum() > THRESHOLDS.fading * covered.sum()
+    ):
         return None
     trial = _try(blocks, Group(Extent(covered, bare)), fit)
     # Blocks on the wave's edge fit badly. They spoil the mean, but not the upper quartile.
     errors = np.abs(relative - 1) ** 2 * blocks.precision(fit)
     misfit = min(trial.misfit, quantile(errors[covered], 0.75))
-    holds = misfit < MOST_MISFIT_ON_A_PART and trial.significance > SIGNIFICANCE_ON_A_PART
+    holds = (
+        misfit < THRESHOLDS.misfit_on_a_part and trial.significance > THRESHOLDS.steady_on_a_part
+    )
     return trial if holds else None

@@ -6,12 +6,11 @@ from ...kernels.ranks import quantile
 from .. import sweep
 from ..model import Comb, Wave
 from ..plane import Plane
+from ..thresholds import THRESHOLDS
 from .sample import Sample
 from .spectrum import SLOPE, Spectrum, bin_radius, patch_powers
 
 WEAK_AND_STRONG = (0.1, 0.9)  # quantiles of the patches
-BARE = 0.17  # of the strong patches' amplitude; a weak patch has less if it is bare
-FLOOR = 0.33  # likewise
 
 GROUND_PERCENTILE, GROUND_WINDOW = 10, 15  # of the bins in a square of this side
 TOOTH_HEIGHT = 0.7  # nats
@@ -23,7 +22,7 @@ def find_floor(sample: Sample, wave: Wave) -> float:
     """The RMS below which the wave counts as absent, if some patches lack it; otherwise zero."""
     amplitudes = sample.spectrum.amplitudes(wave.frequency)
     weak, strong = (quantile(amplitudes, share) for share in WEAK_AND_STRONG)
-    return FLOOR * strong if weak < BARE * strong else 0.0
+    return THRESHOLDS.floor * strong if weak < THRESHOLDS.bare_patch * strong else 0.0
 
 
 def find_comb(sample: Sample) -> Comb | None:

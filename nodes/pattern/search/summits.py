@@ -1,4 +1,4 @@
-"""Picks the isolated peaks of a spectrum. Edges make ridges, which do not count."""
+"""Picks the peaks of a spectrum that stand above what the null model expects."""
 
 import math
 from functools import cache
@@ -8,32 +8,37 @@ import numpy as np
 
 from ...kernels.arrays import Flags, Floats, Integers
 from ..model import Frequency, Wave
-from .spectrum import Spectrum, bin_radius
+from ..null_model import LOG_DEVIATION, Background
+from ..thresholds import THRESHOLDS
+from .sample import Sample
+from .spectrum import bin_radius
 
-VISIBLE = 1.5  # grey levels of amplitude
-LEAST_AMPLITUDE = 0.2  # grey levels
 LEAST_CYCLES = 2.9  # in a patch; slower waves cannot be told from its mean
-RING_RADIUS = 4  # bins from a peak, where the ridges through it are read
-RIDGES = 16
-LOG_DEVIATION = 1.28  # of the log of an exponential variable, as the power of noise in a bin is
-CLEAR_PROMINENCE, CLEAR_ERRORS = 0.5, 2.5  # a clear peak has these nats, plus these standard errors
-FAINT_PROMINENCE = 0.2  # nats
+RING_RADIUS = 4  # bins from a peak, where the spectrum around it is read
+RING_POINTS = 32
 MOST_FAINT = 4
 STRONG_QUANTILE = 0.75  # of the patches; a wave's amplitude is not that of its bare places
 
 
-def find_peaks(spectrum: Spectrum) -> list[Wave]:
-    """Strongest first."""
+def find_peaks(sample: Sample, null_model: Background) -> list[Wave]:
+    """The clear ones and a few faint ones, strongest first."""
+    if not sample:
+        return []
+    spectrum = sample.spectrum
     level = spectrum.level
     rows, columns = _summits(level)
-    prominences = level[rows, columns] - _highest_ridges(level, rows, columns)
-    raised = prominences > FAINT_PROMINENCE
+    if not len(rows):
+        return []
+    prominences = level[rows, columns] - null_model.level(_rings(level, rows, columns))
+    raised = prominences > THRESHOLDS.faint
     rows, columns, prominences = rows[raised], columns[raised], prominences[raised]
     powers = np.sort(spectrum.powers[:, rows, columns], axis=0)
     amplitudes = np.sqrt(powers[round(STRONG_QUANTILE * (len(powers) - 1))])
     error = LOG_DEVIATION / math.sqrt(len(powers))
-    clear = (prominences > CLEAR_PROMINENCE + CLEAR_ERRORS * error) & (amplitudes > LEAST_AMPLITUDE)
-    faint = sorted(np.flatnonzero((amplitudes > VISIBLE) & ~clear), key=lambda n: -prominences[n])
+    nats, errors = THRESHOLDS.clear
+    clear = (prominences > nats + errors * error) & (amplitudes > THRESHOLDS.measurable)
+    visible = amplitudes > THRESHOLDS.visible
+    faint = sorted(np.flatnonzero(visible & ~clear), key=lambda n: -prominences[n])
     waves = [
         Wave(
             _between_bins(level, rows[n], columns[n]),
@@ -63,16 +68,14 @@ def _searched(size: int) -> Flags:
     return searched
 
 
-def _highest_ridges(level: Floats, rows: Integers, columns: Integers) -> Floats:
-    """For each bin, the highest mean of two opposite points on a ring around it."""
-    if not len(rows):
-        return np.zeros(0, np.float32)
-    turns = np.arange(2 * RIDGES) * np.pi / RIDGES
+def _rings(level: Floats, rows: Integers, columns: Integers) -> Floats:
+    """For each bin, the level at points on a ring around it."""
+    turns = np.arange(RING_POINTS) * 2 * np.pi / RING_POINTS
     distance = np.minimum(RING_RADIUS, bin_radius(len(level))[rows, columns, None] / 2)
     down = (rows[:, None] + distance * np.sin(turns)).astype(np.float32)
     across = (columns[:, None] + distance * np.cos(turns)).astype(np.float32)
     ring = cv2.remap(level, across, down, cv2.INTER_LINEAR, borderMode=cv2.BORDER_WRAP)
-    return np.max(ring[:, :RIDGES] + ring[:, RIDGES:], axis=1) / 2
+    return np.asarray(ring, np.float32)
 
 
 def _between_bins(level: Floats, row: int, column: int) -> Frequency:

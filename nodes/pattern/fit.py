@@ -1,0 +1,28 @@
+from ctflow import Image, Scan, node
+
+from .judge import Verdict
+from .model import Channel, Pattern
+from .search.channel import fit_channel
+from .search.extent import located
+from .search.naming import named
+from .search.reading import Reader
+
+
+@node("pattern.fit")
+def fit(image: Scan[Image], verdict: Verdict, valid: Scan[Image] | None = None) -> Pattern:
+    """Measure the patterns that were believed: their waves, and where in the frame they are."""
+    has_long_waves = any(ruling.long_waves for ruling in verdict.channels)
+    return fitted(verdict, Reader(image, valid, overviews=has_long_waves))
+
+
+def fitted(verdict: Verdict, reader: Reader) -> Pattern:
+    rulings = verdict.channels
+    doubts = list(dict.fromkeys(doubt for ruling in rulings for doubt in ruling.doubts))
+    reasons = list(dict.fromkeys(reason for ruling in rulings for reason in ruling.reasons))
+    channels = [Channel(lines=ruling.lines.get(n)) for n, ruling in enumerate(rulings)]
+    if any(ruling.believed for ruling in rulings):
+        channels = reader.map(
+            lambda n, sample: fit_channel(sample, rulings[n], verdict.null_model) or channels[n]
+        )
+    channels, findings = named(located(channels, reader.image, reader.valid), verdict.box)
+    return Pattern(tuple(channels), findings, doubts, reasons)

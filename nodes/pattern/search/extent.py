@@ -1,0 +1,135 @@
+"""Looks over all of the frame for places where a pattern is absent, and puts a box round it.
+
+The sample can miss a narrow bare part, and a remover that need not look for one is far quicker.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from ctflow import Image, Region, Scan, Tile
+
+from ...kernels.arrays import Complexes, Flags, Floats
+from ...kernels.crops import crops_with_gaps
+from ..envelope import CELL, envelope
+from ..gaussian import mean_inside
+from ..model import Channel, Drifting, Steady, Wave
+from ..plane import Plane
+from ..subtract_steady import plane_waves
+from .kinship import is_same
+from .overview import box_of, is_worth_reading, pieces_of
+from .votes import FAR_SCALE, covered_part, votes_from
+
+Group = TypeVar("Group", Steady, Drifting)
+
+MARGIN = 2 * CELL  # a tent, and the next pixel for its slope
+SPARE = 3 * CELL  # pixels around a box, for the pattern's last fringe
+SAME = 1e-3  # cycles a pixel; groups whose first waves are nearer lie in the same place
+
+
+def located(
+    channels: Sequence[Channel], image: Scan[Image], valid: Scan[Image] | None
+) -> list[Channel]:
+    """With the extent of each group of waves. Channels that have the same waves share one look."""
+    if not is_worth_reading(image.frame):
+        return list(channels)
+    asking = [
+        (number, group)
+        for number, channel in enumerate(channels)
+        for group in channel.groups
+        if _may_end(group)
+    ]
+    voters = list[tuple[int, Steady | Drifting]]()
+    for number, group in sorted(asking, key=lambda pair: -pair[1].waves[0].amplitude):
+        if not any(_alike(group, other) for _, other in voters):
+            voters.append((number, group))
+    maps = _maps(voters, image, valid) if voters else []
+    parts = [(group, _part(group, votes)) for (_, group), votes in zip(voters, maps, strict=True)]
+
+    def placed(group: Group) -> Group:
+        if not _may_end(group):
+            return group
+        part = next(part for other, part in parts if _alike(group, other))
+        return _limited(group, part, image.frame.region)
+
+    return [
+        replace(
+            channel,
+            steady=tuple(map(placed, channel.steady)),
+            drifting=channel.drifting and placed(channel.drifting),
+        )
+        for channel in channels
+    ]
+
+
+def _may_end(group: Steady | Drifting) -> bool:
+    """Long waves have been looked for in the overview already."""
+    return not group.is_long if isinstance(group, Steady) else group.floor > 0
+
+
+def _alike(group: Steady | Drifting, other: Steady | Drifting) -> bool:
+    return type(group) is type(other) and is_same(group.waves[0], other.waves[0], SAME)
+
+
+def _part(group: Steady | Drifting, votes: Floats) -> Flags | None:
+    if isinstance(group, Steady):
+        return covered_part(votes)
+    return mean_inside((votes > 0).astype(np.float32), FAR_SCALE) > 0.5
+
+
+def _limited(group: Group, part: Flags | None, frame: Region) -> Group:
+    if part is None or not part.any():
+        is_whole = isinstance(group, Steady) and part is None and group.share == 1
+        return replace(group, everywhere=True) if is_whole else group
+    box = box_of(part, step=CELL).grown(SPARE) & frame
+    if isinstance(group, Drifting):
+        return replace(group, box=box)
+    return replace(group, box=box, everywhere=False, share=min(group.share, float(part.mean())))
+
+
+def _maps(
+    voters: Sequence[tuple[int, Steady | Drifting]], image: Scan[Image], valid: Scan[Image] | None
+) -> Floats:
+    """For each group in its channel, a vote at each cell of the frame."""
+    frame = image.frame.region
+    pieces = pieces_of(image.frame)
+
+    def vote(pixels: Image, known: Flags, tile: Tile) -> list[Floats]:
+        weights = None if known.all() else known.astype(np.float32)
+        return [_votes(Plane.of(pixels[..., n], weights, tile), group) for n, group in voters]
+
+    maps = np.empty((len(voters), *_in_cells(frame).shape), np.float32)
+    shown = [piece.grown(MARGIN) & frame for piece in pieces]
+    for piece, around, votes in zip(
+        pieces, shown, crops_with_gaps(image, valid, shown, vote), strict=True
+    ):
+        core = _in_cells(piece)
+        maps[:, *core.slices] = np.array(votes)[:, *core.within(_in_cells(around))]
+    return maps
+
+
+def _in_cells(region: Region) -> Region:
+    return Region(*(-(-edge // CELL) for edge in region))
+
+
+def _votes(plane: Plane, group: Steady | Drifting) -> Floats:
+    """From the envelope of the slopes across the first wave, which no tone leaks into."""
+    wave = group.waves[0]
+    axis = int(np.argmax(np.abs(wave.frequency)))
+    gain = abs(float(np.sin(np.pi * wave.frequency[axis])))  # from an amplitude to a cell's size
+    seen = _slope_cells(plane, wave, axis)
+    if isinstance(group, Drifting):
+        return np.asarray(np.abs(seen) - gain * group.floor, np.float32)
+    model = _slope_cells(replace(plane, pixels=plane_waves([wave], plane)), wave, axis)
+    return votes_from(np.abs(seen) ** 2, np.abs(seen - model) ** 2, (gain * wave.amplitude) ** 2)
+
+
+def _slope_cells(plane: Plane, wave: Wave, axis: int) -> Complexes:
+    here, onward = ((slice(None),) * axis + (part,) for part in (slice(-1), slice(1, None)))
+    slopes = np.zeros_like(plane.pixels)
+    np.subtract(plane.pixels[onward], plane.pixels[here], out=slopes[here])
+    if plane.known is not None:
+        slopes[here] *= plane.known[onward] * plane.known[here]
+    return envelope(slopes, plane.origin, wave.frequency)
