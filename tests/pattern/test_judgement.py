@@ -74,15 +74,14 @@ def test_the_strongest_wave_of_the_sample_canvas(data):
 
 
 @pytest.mark.parametrize("model", ["ridges", "smooth"])
-def test_noise_raises_no_more_false_alarms_than_stated(model):
+def test_noise_raises_no_more_false_alarms_than_stated(model, write):
     @ctflow.node("test.count")
     def count(verdict: Verdict) -> ctflow.Record:
         ruling = verdict.channels[0]
         return {"alarms": len(ruling.believed + ruling.followers + ruling.subjects)}
 
-    graph = "version: 1\nextends: remove-pattern\nnodes:\n  describe: {type: test.count, in: {verdict: judge}}"
-    with open("count.yaml", "w") as file:
-        file.write(graph)
+    nodes = "nodes: {describe: {type: test.count, in: {verdict: judge}}}"
+    write("count.yaml", f"version: 1\nextends: remove-pattern\n{nodes}")
 
     def alarms(allowed):
         settings = {"null_model.type": f"pattern.null_model.{model}", "judge.false_alarms": allowed}
