@@ -97,8 +97,8 @@ def run(
     jobs = make_jobs(blueprint, files, targets, Receipts(Store.usual()).is_ours, lists)
     if not overwrite:
         _check_early_outputs(targets, jobs, inputs or ())
-    if report_path:
-        Inputs([*lists, *blueprint.files, *files]).protect(report_path)
+    if report_path:  # the report sees to the pictures itself
+        Inputs([*lists, *blueprint.documents]).protect(report_path)
     report = _report(report_path, report_points or (), blueprint, jobs)
     with ExitStack() as cleanup:
         resources = Resources(
