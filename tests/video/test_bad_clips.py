@@ -102,6 +102,17 @@ def test_the_command_exits_1_with_what_was_done(clip, probe, command, copy_graph
     assert len(probe("b.mp4").times) == 5
 
 
+@pytest.mark.parametrize("name", ["b.mp4", "b.gif", "b.y4m"])
+def test_a_cut_clip_does_not_replace_a_good_output(clip, convert, name):
+    path = clip("a.y4m", "rawvideo", frames=15, rate=5)
+    good = Path(convert(path, name)).read_bytes()
+    path.write_bytes(path.read_bytes()[:-100])
+    with pytest.raises(CutShortError, match=f"frame 14: .* {name} is left as it was"):
+        convert(path, name)
+    assert Path(name).read_bytes() == good
+    assert not list(Path().glob(".ctflow*"))
+
+
 def test_data_after_a_whole_clip_is_no_damage(clip, images):
     for name, codec, more in (KINDS[n] for n in (0, 2, 5, 6)):
         path = clip(name, codec, **more)
