@@ -20,7 +20,7 @@ from .delivery import Delivery
 from .libraries import serial_libraries
 from .reel import Done, Reel
 from .resources import Resources
-from .resume import clear_up, take_up
+from .resume import taken_up
 from .staging import Staging
 from .takes import in_context
 from .tally import Tally
@@ -89,13 +89,15 @@ class Job:
             refresh_compiled(step.node)
         writers = {name: self.writer(name) for name in self.destinations}
         wanted = dict.fromkeys(map(self.blueprint.feed, writers))
-        with ExitStack() as cleanup:
+        # Writers close before their folders are given up.
+        with ExitStack() as folders, ExitStack() as cleanup:
             cleanup.callback(staging.close)
             for writer in writers.values():
                 cleanup.callback(writer.close)
             start = 0
             if any(writer.resumable for writer in writers.values()):
-                start = take_up(writers, keys or Keys(self.blueprint, self.origin, None))
+                work = keys or Keys(self.blueprint, self.origin, None)
+                start = folders.enter_context(taken_up(writers, work))
             pictures = cleanup.enter_context(closing(self._pictures(resources.tally)))
             guess = not resources.cluster
             frames = in_context(self.blueprint, pictures, start, resources.tally, guess)
@@ -120,7 +122,6 @@ class Job:
                 )
             else:
                 self._save(writers, staging, resources.tally)
-        clear_up(writers)
         if broken:
             raise broken
         self._name_strays(staging)

@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 import sys
@@ -127,3 +128,46 @@ def test_a_segment_that_is_spoilt_during_the_run_is_not_used(clip, frames_into, 
     with pytest.raises(DataError, match=r"b\.mkv: the finished frames 0 to 9 were changed"):
         list(run)
     assert not Path("b.mkv").exists()
+
+
+@pytest.mark.parametrize("quality", [100, 50], ids=["the same work", "other work"])
+def test_a_second_run_for_one_output_is_refused(clip, probe, frames_into, convert, quality):
+    before = probe(clip("a.mkv", frames=25, rate=5))
+    first = frames_into("a.mkv", "b.mp4", quality=100)
+    list(islice(first, 14))
+    for _ in range(2):  # a refused run must leave the lock in place
+        with pytest.raises(DataError, match=r"b\.mp4: another run is writing it"):
+            convert("a.mkv", "b.mp4", quality=quality)
+    convert("a.mkv", "c.mp4")
+    assert len(list(first)) == 11
+    np.testing.assert_equal(probe("b.mp4").planes, before.planes)
+    assert not list(Path().glob(".ctflow*"))
+
+
+def test_another_process_is_refused_until_the_run_stops(
+    clip, probe, frames_into, command, copy_graph
+):
+    before = probe(clip("a.mkv", frames=25, rate=5))
+    words = "run", copy_graph, "a.mkv", "-o", "b.mkv", "--set", "out.codec=ffv1"
+    first = frames_into("a.mkv", "b.mkv", codec="ffv1")
+    list(islice(first, 14))
+    assert "b.mkv: another run is writing it" in command(*words, code=1).stderr
+    first.close()
+    assert "after the 10 frames" in command(*words).stderr
+    assert_same(probe("b.mkv"), before)
+
+
+def test_a_clip_that_cannot_be_renamed_is_kept(clip, probe, convert, frames_into, monkeypatch):
+    def refuse(source, target):
+        if Path(target).name == "b.mkv":
+            raise PermissionError(13, "Access is denied")
+        replace(source, target)
+
+    before, replace = probe(clip("a.mkv", frames=20, rate=5)), os.replace
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", refuse)
+        with pytest.raises(DataError, match="Access is denied"):
+            convert("a.mkv", "b.mkv", codec="ffv1")
+    [kept] = Path().glob("b*.mkv")
+    assert_same(probe(kept), before)
+    assert list(frames_into("a.mkv", "b.mkv", codec="ffv1")) == []
