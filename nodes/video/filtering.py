@@ -23,7 +23,7 @@ def marked_interlaced(frame: "VideoFrame", top_first: bool) -> "VideoFrame":
 
 
 def side_data_of(frame: "VideoFrame") -> Any:
-    """PyAV gives none of it while there is a kind that it has no name for, such as EXIF in 18."""
+    """PyAV 18.1.0 gives none of it while there is a kind that it has no name for, such as EXIF."""
     from av.sidedata.sidedata import Type
 
     first = len(Type)  # they are numbered from 0
