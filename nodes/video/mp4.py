@@ -51,8 +51,8 @@ def read_aperture(path: Path, track_id: int) -> Aperture | None:
             clap = _child(file, description, b"clap", _BEFORE_EXTENSIONS)
             numbers = _CLAP.unpack(_content(file, clap))
             return Aperture(*map(Fraction, numbers[::2], numbers[1::2]))
-        except (StopIteration, struct.error, ZeroDivisionError):  # players then show it all
-            return None
+        except (LookupError, StopIteration, struct.error, ZeroDivisionError):
+            return None  # players then show the whole frame
 
 
 def set_aperture(path: Path, aperture: Aperture, rows: int, columns: int, room: int) -> None:
@@ -100,7 +100,10 @@ def _down_to_description(file: BinaryIO, track: Box) -> list[Box]:
 
 
 def _child(file: BinaryIO, parent: Box, kind: bytes, skip: int = 0) -> Box:
-    return next(box for box in boxes(file, parent.start + skip, parent.end) if box.kind == kind)
+    for box in boxes(file, parent.start + skip, parent.end):
+        if box.kind == kind:
+            return box
+    raise LookupError(f"there is no {kind.decode()} box")
 
 
 def _content(file: BinaryIO, box: Box) -> bytes:

@@ -77,6 +77,12 @@ class Clip:
     extras: tuple[str, ...]
     """What its frames carry that no output will."""
 
+    @property
+    def lost_in_pictures(self) -> tuple[str, ...]:
+        marks = ["crop"] * bool(self.look.aperture) + ["interlace mark"] * self.look.interlaced
+        marks += ["pixel aspect"] * (self.look.aspect not in (None, 1))
+        return tuple(f"the clip's {name}" for name in (*marks, *self.extras))
+
 
 class ClipPicture(StoredPicture):
     """Keeps the planes as they were decoded. A region becomes upright RGB when it is read."""
@@ -91,6 +97,7 @@ class ClipPicture(StoredPicture):
             stretch=True,
             duration=round(1000 * moment.duration),
             loops=clip.loops,
+            lost=clip.lost_in_pictures,
         )
         raster, _ = turn_upright(_Decoded(coding, planes), metadata, clip.look.orientation)
         has_gaps = coding.alpha and not planes[-1].all()

@@ -7,6 +7,7 @@ import tempfile
 from abc import abstractmethod
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,7 @@ from .carrying import check_streams, missing_tags
 from .coding import Planes
 from .containers import AVI, GIF, Y4M
 from .encoding import Encoder, planes_of_layer
+from .picture import ClipPicture
 from .segments import Segments
 from .track import Settings, Track, plan_track
 
@@ -48,6 +50,9 @@ class _FrameWriter(Writer):
 
     def begin(self, picture: Picture) -> None:
         self._picture, self._image = as_stored(picture), None
+        if isinstance(picture, ClipPicture):  # the track decides what a clip loses
+            self._picture = copy(picture)
+            self._picture.metadata = replace(picture.metadata, lost=())
         self._moment = self._picture.moment or Moment.at_rate(self._frames, USUAL_RATE)
 
     def write(self, region: Region, value: Any) -> None:

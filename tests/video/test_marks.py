@@ -134,6 +134,13 @@ def test_a_crop_that_cannot_be_held_is_named(clip, convert, caplog, name):
     assert left_out(caplog) == "crop"
 
 
+def test_pictures_name_the_marks_that_they_cannot_hold(clip, convert, caplog):
+    path = clip("a.mov", "libx264", sample_aspect_ratio=Fraction(4, 3))
+    add_clap(path, 40, 1, 20, 1, 0, 1, 0, 1)
+    convert(path, "%d.png")
+    assert caplog.text.count("cannot hold the clip's crop or the clip's pixel aspect") == 1
+
+
 @pytest.fixture
 def interlaced(clip):
     def make(order, **more):
