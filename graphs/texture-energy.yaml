@@ -6,7 +6,7 @@ nodes:
   source:      {type: source.file}
   maximum:     {type: energy.maximum, in: {image: source}, with: {periods: $periods}}
   separation:  {type: energy.separation, in: {image: source}, with: {periods: $periods}}
-  energy:      {type: sink.array, in: {image: maximum}}
-  amplitude:   {type: sink.array, in: {image: separation.amplitude}}
-  frequency:   {type: sink.array, in: {image: separation.frequency}}
-  orientation: {type: sink.array, in: {image: separation.orientation}}
+  energy:      {type: sink.array, in: {image: maximum}, with: {power: 2}}
+  amplitude:   {type: sink.array, in: {image: separation.amplitude}, with: {power: 1}}
+  frequency:   {type: sink.array, in: {image: separation.frequency}, with: {power: 0}}
+  orientation: {type: sink.array, in: {image: separation.orientation}, with: {power: 0}}

@@ -34,7 +34,7 @@ class Conversion:
         for_viewing = not {"ceiling", "bands"} & format.holds
         stretched = for_viewing and picture.metadata.stretch and picture.metadata.ceiling
         self._same_type = self.dtype.name == picture.raster.dtype.name and not stretched
-        in_own_units = self._same_type or (self.dtype.kind == "f" and not for_viewing)
+        in_own_units = not for_viewing if self.dtype.kind == "f" else self._same_type
         self._black = 0.0 if in_own_units or signed else picture.units.offset
         self._as_computed = picture.units == Units() and (signed or not picture.needs_float64)
         if self._source.valid_range and not signed:
@@ -83,7 +83,7 @@ class Conversion:
             return tile
         if self._signed:
             return replace(units, offset=0).to_samples(tile)
-        return units.to_samples(tile, original)
+        return units.to_samples(tile, original if self._picture.extent else None)
 
     def _choose_metadata(self, colour: Colour, format: Format) -> Metadata:
         picture, source = self._picture, self._source

@@ -38,6 +38,8 @@ class StoredPicture(Picture):
         self.frame = Frame(rows, columns, bands - (metadata.alpha is not None) - metadata.mask)
         self.raster, self.metadata, self.extent = raster, metadata, extent
         self.units = Units()
+        self.needs_float64 = bool(extent and extent.needs_float64)
+        """Whether float32 would round its samples."""
         self.marks_gaps = has_gaps
         """Whether it has gaps other than strays."""
         self._filling = threading.Lock()
@@ -54,11 +56,6 @@ class StoredPicture(Picture):
         grey_level = white / self.units.unit / 255
         self.frame = replace(self.frame, grey_level=grey_level, **vars(self.units))
         self._filled: Filled | None = None
-
-    @property
-    def needs_float64(self) -> bool:
-        """Whether float32 would round its samples."""
-        return bool(self.extent and self.extent.needs_float64)
 
     def read(self, region: Region) -> Image:
         if self.has_gaps:
@@ -151,7 +148,8 @@ def without_gaps(picture: Picture) -> StoredPicture:
     """For a map: its values share the picture's place, and not its colours, alpha or gaps."""
     stored = copy(as_stored(picture))
     stored.metadata = metadata_of_map(stored.metadata, stored.frame.channels)
-    stored.extent, stored.units, stored.marks_gaps = None, Units(), False
+    stored.extent, stored.units = None, Units()
+    stored.marks_gaps = stored.needs_float64 = False
     stored.set_white(255 * picture.frame.grey_level)
     return stored
 
@@ -160,6 +158,7 @@ def as_quantity(picture: Picture, power: int) -> StoredPicture:
     """For values in this power of the picture's unit, to which its offset means nothing."""
     stored = copy(as_stored(picture))
     stored.extent, stored.units = None, Units(0.0, stored.units.unit**power)
+    stored.needs_float64 = stored.units != Units()  # they may be beyond the range of float32
     return stored
 
 

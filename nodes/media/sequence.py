@@ -1,4 +1,4 @@
-"""Pictures that follow one another: pages, arrays, and numbered files such as frames/%04d.png."""
+"""Pictures that follow one another: pages, and numbered files such as frames/%04d.png."""
 
 import os
 import re
@@ -8,12 +8,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from numpy.typing import NDArray
-
 from ctflow import CutShortError, DataError, Layer, Picture, Region, Writer
 
 from .limits import blamed_on, log
-from .picture import StoredPicture, as_stored, picture_of_array
+from .picture import StoredPicture, as_stored
 from .reading import pictures_of_file
 from .timing import USUAL_RATE, Moment, Span
 from .writers import FileWriter
@@ -47,7 +45,12 @@ def number_in(pattern: Path, name: str) -> int | None:
 
 
 def pictures_of_sequence(
-    pattern: Path, span: Span, rate: Fraction | None, white: float | None, no_data: float | None
+    pattern: Path,
+    span: Span,
+    rate: Fraction | None,
+    white: float | None,
+    no_data: float | None,
+    alpha: bool | None,
 ) -> Iterator[StoredPicture]:
     """The files in the order of their numbers. Those outside the span are never opened."""
     with blamed_on(pattern):
@@ -69,7 +72,7 @@ def pictures_of_sequence(
     def read(moment: Moment) -> StoredPicture:
         try:
             with closing(
-                pictures_of_file(numbered(pattern, moment.number), white, no_data)
+                pictures_of_file(numbered(pattern, moment.number), white, no_data, alpha)
             ) as pages:
                 picture = next(pages)
         except DataError as fault:
@@ -81,17 +84,6 @@ def pictures_of_sequence(
         return picture
 
     yield from _with_steady_white(map(read, chosen))
-
-
-def pictures_of_arrays(
-    data: NDArray[Any] | Iterator[NDArray[Any]], white: float | None, no_data: float | None
-) -> Iterator[StoredPicture]:
-    if not isinstance(data, Iterator):
-        yield picture_of_array(data, white, no_data)
-        return
-    for picture in _with_steady_white(picture_of_array(array, white, no_data) for array in data):
-        picture.count = 0
-        yield picture
 
 
 def in_time(

@@ -2,8 +2,9 @@
 
 import json
 import math
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -14,21 +15,24 @@ from .depth import Depth
 from .formats import NPY, Format
 from .limits import blamed_on, claim_memory, log
 from .page import Sheet
-from .picture import as_stored
+from .picture import StoredPicture, as_stored
 from .raster import Samples, Spool, SpooledRaster, bytes_of
 
 MOST_REUSED = 2**23  # float32 values; glibc maps a larger array anew each time
+
+View: TypeAlias = Callable[[Picture], StoredPicture]
+"""Gives the input as a layer takes after it: with or without its gaps and its units."""
 
 
 class ArrayWriter(Writer):
     """Gathers each frame as an array of floats, for a caller in Python."""
 
-    def __init__(self, name: str, signed: bool) -> None:
-        self._name, self._signed = name, signed
+    def __init__(self, name: str, signed: bool, view: View = as_stored) -> None:
+        self._name, self._signed, self._view = name, signed, view
         self._array: Samples | None = None
 
     def begin(self, picture: Picture) -> None:
-        self._picture, self._started = as_stored(picture), False
+        self._picture, self._started = self._view(picture), False
         # The allocator has such an array ready on this thread, where a worker gets fresh pages.
         usual = (*picture.frame.region.shape, picture.frame.channels)
         self._array = np.empty(usual, np.float32) if math.prod(usual) <= MOST_REUSED else None
@@ -60,9 +64,15 @@ class FileWriter(Writer):
     path: Path
 
     def __init__(
-        self, path: Path, format: Format, signed: bool, depth: Depth, quality: int | None = None
+        self,
+        path: Path,
+        format: Format,
+        signed: bool,
+        depth: Depth,
+        quality: int | None = None,
+        view: View = as_stored,
     ) -> None:
-        self.path = path
+        self.path, self._view = path, view
         self._format, self._signed, self._depth, self._quality = format, signed, depth, quality
         self._spool: Spool | None = None
         self._sheets: list[Sheet] = []
@@ -72,7 +82,7 @@ class FileWriter(Writer):
         self._clipped = 0
 
     def begin(self, picture: Picture) -> None:
-        self._picture = as_stored(picture)
+        self._picture = self._view(picture)
         with blamed_on(self.path):
             self._format.check_frame(picture.frame, [sheet.raster for sheet in self._sheets[:1]])
         if self._format.memory and not self._sheets:

@@ -1,20 +1,28 @@
 from functools import partial
+from typing import Literal
 
 from ctflow import Layer, Sink, Writer, node
 
 from ..media.formats import NPY
 from ..media.naming import output_path
+from ..media.picture import as_quantity, as_stored
 from ..media.sequence import SequenceWriter, names_sequence
-from ..media.writers import ArrayWriter, FileWriter
+from ..media.writers import ArrayWriter, FileWriter, View
 from .record import record
 
 
 @node("sink.array", role=Sink)
-def array(image: Layer) -> Writer:
-    """Give exact float32 values: an array in Python, and a .npy file on the command line."""
+def array(image: Layer, *, power: Literal[0, 1, 2] | None = None) -> Writer:
+    """Give exact floats: an array in Python, and a .npy file on the command line.
+
+    Args:
+        power: For values that are no grey levels, the power of the input's unit that they are in:
+            0 for an angle, 1 for an amplitude, 2 for an energy. They do not get its offset.
+    """
     if image.record:
         return record(image)
+    view: View = as_stored if power is None else partial(as_quantity, power=power)
     if (path := output_path(image, NPY.extensions)) is None:
-        return ArrayWriter(image.name, image.signed)
-    writer = partial(FileWriter, format=NPY, signed=image.signed, depth="float")
+        return ArrayWriter(image.name, image.signed, view)
+    writer = partial(FileWriter, format=NPY, signed=image.signed, depth="float", view=view)
     return SequenceWriter(path, writer) if names_sequence(image, path) else writer(path)

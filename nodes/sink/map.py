@@ -1,7 +1,7 @@
 from functools import partial
 from typing import Literal
 
-from ctflow import Layer, Picture, Sink, Writer, node
+from ctflow import Layer, Sink, Writer, node
 
 from ..media.depth import extensions_for
 from ..media.formats import BY_EXTENSION
@@ -10,16 +10,6 @@ from ..media.picture import without_gaps
 from ..media.sequence import SequenceWriter, names_sequence
 from ..media.writers import ArrayWriter, FileWriter
 from .record import record
-
-
-class _MapArray(ArrayWriter):
-    def begin(self, picture: Picture) -> None:
-        super().begin(without_gaps(picture))
-
-
-class _MapFile(FileWriter):
-    def begin(self, picture: Picture) -> None:
-        super().begin(without_gaps(picture))
 
 
 @node("sink.map", role=Sink)
@@ -32,7 +22,7 @@ def float_map(image: Layer, *, depth: Literal[8, "float"] = "float") -> Writer:
     if image.record:
         return record(image)
     if (path := output_path(image, extensions_for(depth))) is None:
-        return _MapArray(image.name, image.signed)
+        return ArrayWriter(image.name, image.signed, without_gaps)
     format = BY_EXTENSION[path.suffix.lower()]
-    writer = partial(_MapFile, format=format, signed=image.signed, depth=depth)
+    writer = partial(FileWriter, format=format, signed=image.signed, depth=depth, view=without_gaps)
     return SequenceWriter(path, writer) if names_sequence(image, path) else writer(path)

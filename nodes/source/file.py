@@ -51,6 +51,6 @@ def file(
     elif container := Y4M if data == PIPE else container_of_content(data):
         yield from pictures_of_clip(data, container, span, white)
     elif is_sequence(data):
-        yield from pictures_of_sequence(data, span, exact, white, no_data)
+        yield from pictures_of_sequence(data, span, exact, white, no_data, alpha)
     else:
         yield from in_time(pictures_of_file(data, white, no_data, alpha), data, span, exact)

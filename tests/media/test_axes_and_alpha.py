@@ -113,7 +113,7 @@ def test_a_fourth_band_can_be_data():
     tifffile.imwrite("bands.tif", RGBA, photometric="minisblack", planarconfig="contig")
     expected, plain = cartoon("bands.tif"), {"source.alpha": False}
     assert rms(expected[..., 3], RGBA[..., 3]) > 5
-    for picture in RGBA, Image.fromarray(RGBA), save("a.png", RGBA):
+    for picture in RGBA, Image.fromarray(RGBA), save("1.png", RGBA), "%d.png":
         np.testing.assert_array_equal(cartoon(picture, plain), expected)
     np.testing.assert_array_equal(cartoon(Image.fromarray(RGBA, "CMYK")), expected)
     np.testing.assert_array_equal(cartoon("bands.tif", {"source.alpha": True}), cartoon(RGBA))

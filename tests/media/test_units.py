@@ -124,6 +124,16 @@ def test_records_and_parameters_are_in_the_inputs_units():
     assert rms(scaled, plain) < 0.01 / 255
 
 
+@pytest.mark.parametrize(("offset", "factor"), [(EARTH, 1), (0, 1e-20), (0, 1e25)])
+def test_amplitudes_energies_and_angles_take_no_offset(offset, factor):
+    plain, moved = (
+        ctflow.run("texture-energy", UNIT),
+        ctflow.run("texture-energy", offset + factor * UNIT),
+    )
+    for name, power in ("energy", 2), ("amplitude", 1), ("frequency", 0):
+        assert rms(moved[name] / factor**power, plain[name]) < 0.01 * rms(plain[name])
+
+
 @pytest.mark.parametrize("graph", GRAPHS)
 def test_an_offset_changes_no_texture(graph):
     heights = EARTH + 0.2 * UNIT
@@ -179,3 +189,7 @@ def test_heights_are_shown_from_their_offset(send, caplog):
     shown = load(send(EARTH + UNIT, "a.png", depth=8))
     assert np.ptp(shown - 255 * UNIT) <= 1
     assert "6378137 is black and 1 more is white" in caplog.text
+
+
+def test_a_clip_shows_heights_from_their_offset(send, pixels):
+    assert np.std(pixels(send(EARTH + UNIT, "a.y4m", depth=8))[..., 0] - 255 * UNIT) < 1
