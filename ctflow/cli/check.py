@@ -1,7 +1,15 @@
+from pathlib import Path
+
+from ..engine.job import Destination, Job
+from ..model.endpoints import Origin
 from ..report.describe import describe_check
 from .options import Assignments, GraphName, NodePaths, blueprint_of
 
 
 def check(graph: GraphName, assignments: Assignments = None, nodes: NodePaths = None) -> None:
     """Check a graph without running it."""
-    print(describe_check(blueprint_of(graph, assignments, nodes)))
+    blueprint = blueprint_of(graph, assignments, nodes)
+    # Making a job touches no file, and lets each sink object to what it is wired to.
+    places = {name: Destination(stem=Path(f"input.{name}")) for name in blueprint.outputs}
+    Job(blueprint, Origin(Path("input")), places)
+    print(describe_check(blueprint))

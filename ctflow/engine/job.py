@@ -66,8 +66,9 @@ class Job:
             mend = suggest(name, blueprint.outputs)
             raise UsageError(f"the graph has no output '{name}'. {mend}")
         step, wire = blueprint.steps[name], blueprint.feed(name)
-        record = blueprint.port(wire).kind is Kind.SUMMARY
-        layer = Layer(name, self.origin, wire in blueprint.signed, record, where.path, where.stem)
+        port = blueprint.port(wire)
+        signed, record = wire in blueprint.signed, port.kind is Kind.SUMMARY
+        layer = Layer(name, self.origin, signed, record, where.path, where.stem, port.type)
         with Working(step):
             writer = step.node.function(**dict.fromkeys(step.node.inputs, layer), **step.parameters)
             if not isinstance(writer, Writer):
@@ -179,7 +180,7 @@ class Job:
 
     def _save_frame(self, writers: Mapping[str, Writer], staging: Staging, tally: Tally) -> None:
         for name, pattern in self.patterns.items():
-            if file := getattr(writers[name], "frame_path", None):
+            if file := writers[name].frame_path:
                 with Working(self.blueprint.steps[name], tally), staging.add(pattern, file) as new:
                     writers[name].save(new)
         staging.commit_new()

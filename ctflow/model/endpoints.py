@@ -60,6 +60,8 @@ class Layer:
     """The file that the user named for it."""
     stem: Path | None = None
     """The file less its extension, where the user named only a folder."""
+    summary_type: type = object
+    """The class that a summary is declared to have. A record's is `dict`."""
 
 
 class Writer(ABC):
@@ -73,7 +75,9 @@ class Writer(ABC):
     path: Path | None = None
     """Where the output will be, or None if it stays in memory or goes down a pipe."""
     pattern: Path | None = None
-    """In place of a path, if it writes a file for each frame itself: such as frames/%04d.png."""
+    """In place of a path, if it has a file for each frame: such as frames/%04d.png."""
+    frame_path: Path | None = None
+    """With a pattern, the file of the frame that has just ended. `save` is then called for it."""
     resumable: bool = False
     """Whether it keeps finished frames in a folder, so that a killed run can go on."""
 
@@ -101,7 +105,7 @@ class Writer(ABC):
         """Finish the frame, and return its result for a caller in Python."""
 
     def save(self, scratch: Path) -> None:
-        """Write the file at `scratch`, which the engine renames to `path` once all are saved."""
+        """Write the file at `scratch`, which the engine renames once it may take its place."""
         raise NotImplementedError
 
     def close(self) -> None:  # noqa: B027

@@ -9,12 +9,18 @@ from typing import Any
 from ctflow import Layer, UsageError
 
 from ..media.naming import output_path
+from .record import may_be
 
 
 def batch_path(layer: Layer, extensions: Sequence[str]) -> Path | None:
     """In a folder it has the first of the extensions, whatever kinds of file the batch holds."""
     if not layer.record:
         raise UsageError(f"'{layer.name}' ranks records, and is wired to a picture.")
+    if not may_be(layer, dict):
+        raise UsageError(
+            f"'{layer.name}' ranks records, and is wired to a value of type "
+            f"{layer.summary_type.__name__}."
+        )
     if layer.stem and not layer.path:
         return Path(f"{layer.stem}{extensions[0]}")
     return output_path(layer, extensions)

@@ -3,6 +3,9 @@
 from xml.etree import ElementTree
 
 import pytest
+from pictures import save
+
+import ctflow
 
 
 def test_list_has_graphs_and_nodes(command):
@@ -33,6 +36,27 @@ def test_check(command, write):
         done.stderr
         == "error: [bold].yaml:1: there is no graph 'fast-filtr'. Did you mean 'fast-filter'?\n"
     )
+
+
+@pytest.mark.parametrize(
+    ("sink", "message"),
+    [
+        ("{type: sink.record, in: {record: index}}", "cannot be written as JSON"),
+        ("{type: sink.file, in: {image: index}}", "cannot be written as JSON"),
+        ("{type: sink.table, in: {record: index}}", "ranks records"),
+        ("{type: sink.record, in: {record: source}}", "is a picture, and no record"),
+    ],
+)
+def test_check_and_run_refuse_what_a_sink_cannot_write(command, write, sink, message):
+    graph = write("g.yaml", f"{{extends: dual-domain, nodes: {{odd: {sink}}}}}")
+    assert message in command("check", graph, code=2).stderr
+    assert message in command("run", graph, save("a.png"), code=2).stderr
+
+
+def test_python_may_still_have_a_summary_that_is_no_json(write):
+    graph = "{extends: dual-domain, nodes: {odd: {type: sink.record, in: {record: index}}}}"
+    result = ctflow.run(write("g.yaml", graph), save("a.png"), outputs=["odd"])
+    assert isinstance(result["odd"], ctflow.Index)
 
 
 def test_draw(command, write):
