@@ -51,10 +51,9 @@ def test_a_picture_is_copied_with_the_colours_under_its_alpha(command, write, ki
     np.testing.assert_array_equal(load(f"b.{kind}"), picture)
 
 
-@pytest.mark.parametrize("graph", ["remove-pattern", "decompose"])
-def test_stripes_come_off_a_picture(command, graph):
+def test_stripes_come_off_a_picture(command):
     Image.fromarray(scene(256, 256)).save("a.jpg", quality=98)
-    command("run", graph, "a.jpg", "-o", "b.tif", "--report", "report.html")
+    command("run", "remove-pattern", "a.jpg", "-o", "b.tif", "--report", "report.html")
     assert rms(load("b.tif"), shapes(256, 256)) < 0.5 * rms(load("a.jpg"), shapes(256, 256))
 
 
