@@ -67,8 +67,8 @@ class Conversion:
             samples = self._to_type(values, None)
         else:
             samples = self._to_type(values, gaps)
-            if self._same_type and not self._signed:
-                # Floats cannot carry all 64-bit integers.
+            # Floats cannot carry all 64-bit integers. A clip's colours are floats already.
+            if self._same_type and not self._signed and colour.dtype.kind == self.dtype.kind:
                 np.copyto(samples, colour, where=gaps | (values == colour))
         if alpha is not None and not self._flatten:
             band = min(self._source.alpha or 0, samples.shape[2])

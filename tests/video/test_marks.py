@@ -56,7 +56,7 @@ def test_a_webm_with_alpha_keeps_its_colour_tags_and_can_be_lossless(sticker, pr
 
 
 def test_alpha_goes_between_webm_and_pictures(sticker, convert):
-    convert(sticker(), "%d.png", depth=16)
+    convert(sticker(), "%d.png")
     np.testing.assert_array_equal(np.array(Image.open("2.png"))[..., 3], alpha_of("a.webm")[2])
     assert rms(alpha_of(convert("%d.png", "b.webm")).astype(float), alpha_of("a.webm")) < 2
 
@@ -109,7 +109,12 @@ def test_a_crop_is_carried_there_and_back(clip, probe, convert, caplog, name, as
 
 
 def test_a_crop_keeps_its_fractions_and_the_tracks_name(clip, probe, convert):
-    with av.open(str(clip("bare.mov", "libx264"))) as bare, av.open("a.mov", "w") as file:
+    phone = {"movflags": "use_metadata_tags"}
+    with (
+        av.open(str(clip("bare.mov", "libx264"))) as bare,
+        av.open("a.mov", "w", container_options=phone) as file,
+    ):
+        file.metadata["com.apple.quicktime.make"] = "Maker"
         video = file.add_stream_from_template(bare.streams.video[0])
         video.metadata["title"] = "Take 2"
         for packet in filter(lambda packet: packet.size, bare.demux()):
