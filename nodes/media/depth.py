@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from .formats import BY_EXTENSION, Format
 from .picture import StoredPicture
 from .raster import Samples
+from .units import Units
 
 Depth: TypeAlias = Literal["auto", "input", 8, 16, "float"]
 
@@ -28,8 +29,10 @@ def choose_type(
     source = picture.raster.dtype
     wanted: np.dtype[Any] = np.dtype(FIXED_DEPTHS.get(depth, source.type))
     if depth == "float" or wanted.kind == "b" or (signed and depth == "auto"):
+        is_ordinary = source.kind == "f" and picture.units == Units()
+        wide = picture.needs_float64 and not is_ordinary
         # Nodes make a signed layer in float32, which then only has to reach down to its values.
-        wide = picture.needs_float64 and (not signed or picture.white < _FAINTEST)
+        wide &= not signed or picture.white < _FAINTEST
         wanted = np.dtype(np.float64 if wide else np.float32)
     if format.holds_type(wanted):
         return wanted

@@ -14,7 +14,7 @@ import ctflow
 
 @pytest.mark.parametrize("shape", [(20, 30), (20, 30, 1), (20, 30, 3), (20, 30, 4)])
 def test_results_are_float32_in_the_inputs_shape_and_units(shape):
-    picture = np.random.default_rng(0).normal(-300, 50, shape).astype("f4")
+    picture = np.random.default_rng(0).normal(-300, 50, shape)
     before = picture.copy()
     result = ctflow.run("dual-domain", picture)
     assert list(result) == ["cartoon", "texture"]

@@ -146,7 +146,6 @@ def test_an_offset_changes_no_texture(graph):
 CLEAN = shapes(96, 112) + noise((96, 112))
 PRECISE = {
     "heights": EARTH + CLEAN / 1000,
-    "fractions": CLEAN / 255,
     "int32": np.int32(CLEAN) - 2 * 10**9,
     "full uint32": np.uint32(CLEAN * 2**24),
     "gaps": spoilt(EARTH + CLEAN / 1000, np.s_[:5, :9], np.nan),
@@ -161,12 +160,13 @@ def test_where_nothing_is_removed_the_result_is_the_input(picture):
 
 
 def test_the_command_keeps_every_digit(command):
-    for name in "heights", "int32":
-        tifffile.imwrite(f"{name}.tif", PRECISE[name])
-    command("run", "remove-pattern", "heights.tif", "int32.tif", "-o", "out/")
-    for name in "heights", "int32":
+    pictures = {"heights": PRECISE["heights"], "int32": PRECISE["int32"], "fractions": CLEAN / 255}
+    for name, picture in pictures.items():
+        tifffile.imwrite(f"{name}.tif", picture)
+    command("run", "remove-pattern", "*.tif", "-o", "out/")
+    for name, picture in pictures.items():
         written = tifffile.imread(f"out/{name}.cartoon.tif")
-        np.testing.assert_array_equal(written, PRECISE[name], strict=True)
+        np.testing.assert_array_equal(written, picture, strict=True)
 
 
 def test_a_masks_black_keeps_every_digit():
