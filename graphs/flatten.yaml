@@ -1,5 +1,5 @@
 version: 1
-doc: Take off irregular, coarse texture, such as mosaic, brick or stitching.
+doc: Take off irregular, coarse texture, such as mosaic, brick, stitching or dots.
 params:
   scale: null
   contrast: null

@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from math import sqrt
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from ctflow import Image, Scan, node
 
 from ..kernels.arrays import Floats
 from ..kernels.diffusion import Contrast, Scale, span_for
+from .dots import Dots, dots_in
 from .sample import Stack, cycles, survey
 
 SIZE = 64
@@ -20,6 +21,9 @@ SLACK = 1.03  # a busy picture never levels off, and is read this near to its le
 BUSY_SCALE = 6  # ...below this scale
 STRONG_TEXTURE = 18.0  # grey levels; a picture's edges do not grow with a texture beyond this
 LEAST_CONTRAST = 0.1
+DOTTED = 0.15  # of the patches; with fewer, the dots are details of the picture
+SCALE_PER_DIAMETER = 1.0
+CONTRAST_PER_HEIGHT = 0.17  # with less, a lone dot would pass for an edge at that scale
 SPAN_FACTOR = 1.25  # an irregular texture has longer waves in it than its scale says
 
 
@@ -36,6 +40,7 @@ class Finding(NamedTuple):
     slope: float
     """The median, which an edge does not move."""
     power: Floats
+    dots: Dots | None
 
 
 @node("estimate.grain")
@@ -57,15 +62,24 @@ def grain(
     findings = survey(image, valid, look, SIZE)
     least = BARE * np.quantile([finding.slope for finding in findings] or [0], 0.9)
     powers = np.array([finding.power.ravel() for finding in findings if finding.slope > least])
-    if not len(powers):  # nothing but flat ground and edges
-        scale, contrast = scale or 1.0, contrast or LEAST_CONTRAST
+    dots = typical_dots(findings)
     if scale is None:
-        scale = scale_of(powers)
+        scale = max(scale_of(powers) if len(powers) else 1.0, SCALE_PER_DIAMETER * dots.diameter)
     if contrast is None:
-        rms = float(np.median(detail(powers, _taken_off(np.array([scale])))))
-        contrast = min(max(min(rms, sqrt(rms * STRONG_TEXTURE)), LEAST_CONTRAST), 1000)
+        taken_off = _taken_off(np.array([scale]))
+        rms = float(np.median(detail(powers, taken_off))) if len(powers) else 0
+        contrast = max(min(rms, sqrt(rms * STRONG_TEXTURE)), CONTRAST_PER_HEIGHT * dots.height)
+        contrast = min(max(contrast, LEAST_CONTRAST), 1000)
     span = span_for(SPAN_FACTOR * scale)
     return Grain(scale, contrast, span, 2 * span)
+
+
+def typical_dots(findings: Sequence[Finding]) -> Dots:
+    """Of no size or height if there are none to speak of. Sparse dots move no median slope."""
+    dotted = [finding.dots for finding in findings if finding.dots]
+    if len(dotted) <= DOTTED * len(findings):
+        return Dots(0, 0)
+    return Dots(*np.median(dotted, axis=0).tolist())
 
 
 def look(stack: Stack) -> Iterator[Finding]:
@@ -73,9 +87,10 @@ def look(stack: Stack) -> Iterator[Finding]:
     here = grey[:, 1:, 1:]
     slopes = np.abs(here - grey[:, :-1, 1:]) + np.abs(here - grey[:, 1:, :-1])
     ranked = np.sort(np.where(known, slopes, np.inf).reshape(len(grey), -1))
-    for ranks, count, power in zip(ranked, known.sum(axis=(1, 2)), stack.power(), strict=True):
+    patches = zip(ranked, known.sum(axis=(1, 2)), stack.power(), dots_in(stack), strict=True)
+    for ranks, count, power, dots in patches:
         median = (ranks[(count - 1) // 2] + ranks[count // 2]) / 2 if count else 0
-        yield Finding(float(median), power)
+        yield Finding(float(median), power, dots)
 
 
 def detail(powers: Floats, taken_off: Floats) -> Floats:
