@@ -1,1 +1,1 @@
-"""Taking white noise off a picture."""
+"""Taking noise off a picture."""

@@ -9,9 +9,9 @@ from ctflow import Frame, Image, Range, Survey, Tile, node
 from ..kernels.arrays import Doubles
 from ..kernels.quadratic_form import QuadraticForm
 from .averaging import FULL_WEIGHT, average_alike, half_of_offsets
-from .noise_level import noise_level
+from .border import mirrored
+from .noise_level import LEAST_NOISE, noise_level
 
-LEAST_NOISE = 1e-3  # grey levels; a picture with less is left as it is
 STRONG_NOISE = 15  # grey levels; above it a larger patch is needed to tell like from unlike
 STRONG_COLOUR_NOISE = 25
 FAINTEST = np.log(2 * FULL_WEIGHT)  # the exponent at which a weight rounds to zero
@@ -89,18 +89,7 @@ def nl_means(
 
     # In units of σ, no square overflows or vanishes, whatever the picture's own units.
     unit = np.float32(deviation * frame.grey_level)
-    padded = _mirrored(image, tile, radius + size - 1) / unit
+    padded = mirrored(image, tile, tile.core.grown(radius + size - 1)) / unit
     result = image.copy()
     result[tile.inner] = unit * average_alike(padded, size, radius, limits, curve)
     return result
-
-
-def _mirrored(image: Image, tile: Tile, width: int) -> Image:
-    """The core with a full margin, made up by reflection beyond the frame."""
-    wanted = tile.core.grown(width)
-    held = wanted & tile.region
-    above, left = held.top - wanted.top, held.left - wanted.left
-    below, right = wanted.bottom - held.bottom, wanted.right - held.right
-    return np.pad(
-        image[held.within(tile.region)], ((above, below), (left, right), (0, 0)), "reflect"
-    )

@@ -2,6 +2,7 @@
 
 from math import ceil, sqrt
 
+import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -10,6 +11,7 @@ from ctflow import Frame, Image, Region, Scan
 from ..kernels.arrays import Flags, Floats
 from ..kernels.crops import crops_with_gaps
 
+LEAST_NOISE = 1e-3  # grey levels; a picture with less is left as it is
 CROP = 64  # pixels
 CROPS_PER_SIDE = 8
 PATCH = 6
@@ -17,6 +19,8 @@ MOST_PATCHES = 30_000
 LEAST_PATCHES = 4 * PATCH**2  # with fewer, the eigenvalues say more of the sample than of the noise
 QUIET = 2.0  # times the noise's variance, which noise alone passes in about one patch of 1,000
 MOST_CLIPPED = 5  # samples of a patch
+BLANK = 4  # pixels: the side of a square that is blank, and not clipped by chance
+BESIDE_BLANK = 33  # and that of the square round it
 TEXTURE_DIRECTIONS = 4
 ROUNDS = 2
 
@@ -26,7 +30,7 @@ def noise_level(image: Scan[Image], valid: Scan[Image] | None, sigma: float | No
     if sigma is not None:
         return sigma
     frame = image.frame
-    crops = _crops(frame)
+    crops = sample_crops(frame, CROP)
     samples = frame.channels * sum(crop.area for crop in crops)
     stride = ceil(sqrt(samples / MOST_PATCHES))
 
@@ -64,13 +68,15 @@ def _noise_floor(patches: Floats) -> tuple[float, Floats]:
     return max(float(values.mean()), 0.0), directions[:, 1:].astype(np.float32)
 
 
-def _crops(frame: Frame) -> list[Region]:
+def sample_crops(frame: Frame, side: int) -> list[Region]:
+    """Squares from all over the frame, which overlap no more than they must."""
+
     def starts(length: int) -> list[int]:
-        count = min(CROPS_PER_SIDE, -(-length // CROP))
-        return [max(0, length - CROP) * i // max(1, count - 1) for i in range(count)]
+        count = min(CROPS_PER_SIDE, -(-length // side))
+        return [max(0, length - side) * i // max(1, count - 1) for i in range(count)]
 
     return [
-        Region(top, left, top + CROP, left + CROP) & frame.region
+        Region(top, left, top + side, left + side) & frame.region
         for top in starts(frame.rows)
         for left in starts(frame.columns)
     ]
@@ -87,6 +93,9 @@ def _cut(pixels: Image, known: Flags, stride: int) -> Floats:
 
     # Clipping piles samples up on the least or the greatest value, and a blank margin does too.
     flaws = ((pixels == pixels.min()) | (pixels == pixels.max())).astype(np.float32)
+    # Marks close to blank paper are print, as noise would lie on the paper too.
+    blank = cv2.erode(flaws.min(axis=2), np.ones((BLANK, BLANK), np.uint8))
+    flaws[cv2.dilate(blank, np.ones((BESIDE_BLANK, BESIDE_BLANK), np.uint8)) > 0] = 1
     flaws[~known] = MOST_CLIPPED + 1
     ones = np.ones(PATCH**2, np.float32)
     patches = rows_of(pixels)[rows_of(flaws) @ ones <= MOST_CLIPPED]
