@@ -14,8 +14,8 @@ class Keys:
     def __init__(self, blueprint: Blueprint, origin: Origin, store: Store | None) -> None:
         self.store = store
         self._hold = blueprint.hold
-        values = [value for step in blueprint.steps.values() for value in step.parameters.values()]
-        self._files = [value for value in [origin.data, *values] if isinstance(value, Path)]
+        self._files = [origin.data] if isinstance(origin.data, Path) else []
+        self._files += [file for step in blueprint.steps.values() for file in step.files]
         self._stamps = self._stamp()
         self._keys: dict[str, str] = {}
         for step in blueprint.steps.values():
@@ -33,9 +33,8 @@ class Keys:
     def _add(self, step: Step, origin: Origin | None) -> None:
         if code := fingerprint(step.node):
             inputs = {name: [self._keys[wire.node], wire.port] for name, wire in step.wires.items()}
-            self._keys[step.id] = digest(
-                code, step.parameters, inputs, origin and (origin.data, self._hold)
-            )
+            data = origin and (origin.data, self._hold)
+            self._keys[step.id] = digest(code, step.parameters, step.further_files, inputs, data)
 
     def _stamp(self) -> list[tuple[int, ...]]:
         stamps: list[tuple[int, ...]] = []

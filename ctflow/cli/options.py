@@ -1,16 +1,27 @@
 """The arguments that several commands share."""
 
+import logging
+from dataclasses import replace
+from enum import StrEnum
 from glob import escape, glob
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ..errors import UsageError
 from ..graph.blueprint import Blueprint
 from ..graph.build import build
 from ..graph.library import shipped_graphs
 from ..graph.overrides import from_assignments
 from ..model.registry import load_nodes
+
+log = logging.getLogger("ctflow")
+
+
+class Device(StrEnum):
+    CPU = "cpu"
+    CUDA = "cuda"
 
 
 def _graphs(incomplete: str) -> list[str]:
@@ -46,3 +57,18 @@ def load_all(nodes: NodePaths) -> None:
 def blueprint_of(graph: str, assignments: Assignments, nodes: NodePaths) -> Blueprint:
     load_all(nodes)
     return build(graph, from_assignments(assignments or ()))
+
+
+def on_device(blueprint: Blueprint, device: Device) -> Blueprint:
+    """With the device given to every node that has such a parameter."""
+    steps = {}
+    for name, step in blueprint.steps.items():
+        if "device" in step.parameters:
+            try:
+                value = step.node.parameters["device"].check(device.value)
+            except ValueError as error:
+                raise UsageError(f"--device: 'device' of {step} {error}") from None
+            steps[name] = replace(step, parameters={**step.parameters, "device": value})
+    if not steps and device is not Device.CPU:
+        log.warning("--device %s has no effect, as %s runs no network.", device, blueprint.name)
+    return replace(blueprint, steps={**blueprint.steps, **steps})

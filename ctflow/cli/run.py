@@ -22,7 +22,7 @@ from ..model.endpoints import PIPE
 from ..paths import Inputs
 from .console import messages, progress, say
 from .inputs import expand, lists_in
-from .options import Assignments, GraphName, NodePaths, blueprint_of
+from .options import Assignments, Device, GraphName, NodePaths, blueprint_of, on_device
 from .outputs import Target, make_jobs, read_targets
 from .replacing import Overwrite, check_not_from_a_glob, outputs_before
 
@@ -57,6 +57,9 @@ def run(
     workers: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Threads. Default: one for each core.")
     ] = None,
+    device: Annotated[
+        Device | None, typer.Option(help="Where networks run. Default: as the graph says.")
+    ] = None,
     no_cache: Annotated[
         bool, typer.Option("--no-cache", help="Compute everything, and store nothing.")
     ] = False,
@@ -86,6 +89,8 @@ def run(
 ) -> None:
     """Run a graph on pictures or video."""
     blueprint = blueprint_of(graph, assignments, nodes)
+    if device:
+        blueprint = on_device(blueprint, device)
     targets = read_targets(outputs or (), blueprint.outputs)
     if sum(target.path == PIPE for target in targets.values()) + as_json > 1:
         raise UsageError("standard output can take one output or --json, and not more.")

@@ -47,6 +47,16 @@ class Step:
         window = self.node.window
         return call_with(window, self.parameters) if callable(window) else window
 
+    @property
+    def further_files(self) -> list[Path]:
+        """Those that it reads besides the ones that its parameters name."""
+        return list(call_with(self.node.files, self.parameters)) if self.node.files else []
+
+    @property
+    def files(self) -> list[Path]:
+        named = [value for value in self.parameters.values() if isinstance(value, Path)]
+        return [*named, *self.further_files]
+
     def __str__(self) -> str:
         return f"node '{self.id}' ({self.node.name})"
 
@@ -84,9 +94,8 @@ class Blueprint:
 
     @property
     def files(self) -> list[Path]:
-        """All that a run reads besides its input: the graph, and the files that parameters name."""
-        values = [value for step in self.steps.values() for value in step.parameters.values()]
-        return [*self.documents, *(value for value in values if isinstance(value, Path))]
+        """All that a run reads besides its input: the graph, and its nodes' files."""
+        return [*self.documents, *(file for step in self.steps.values() for file in step.files)]
 
     @cached_property
     def reach(self) -> int:

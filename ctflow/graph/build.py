@@ -192,6 +192,9 @@ class _Use:
 
     def _check_rules(self, parameters: Mapping[str, Any]) -> None:
         """Try the margin and the grid now, where the parameters alone decide them."""
+        if self.node.files and (wired := set(arguments_of(self.node.files)) - set(parameters)):
+            message = f"its '{min(wired)}' cannot come from another node. Set it under `with`."
+            raise self.entry.type.fault(f"{self.title}: {message}")
         if self.node.access not in (Access.LOCAL, Access.PER_PATCH):
             return
         margin, grid = self.node.margin, self.node.grid

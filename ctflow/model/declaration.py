@@ -3,10 +3,11 @@
 import inspect
 import re
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property, lru_cache
+from pathlib import Path
 from typing import Any, TypeVar, get_args, get_type_hints
 
 from ..errors import UsageError, suggest
@@ -63,6 +64,7 @@ class Node:
     window: int | Callable[..., int]
     whole_frame: float
     keep: bool
+    files: Callable[..., Iterable[Path]] | None
     declared_at: float = field(default_factory=time.time)
 
     @property
@@ -106,6 +108,7 @@ def node(
     window: int | Callable[..., int] = 0,
     whole_frame: bool | float = False,
     keep: bool = True,
+    files: Callable[..., Iterable[Path]] | None = None,
 ) -> Callable[[Function], Function]:
     """Declare a function as a node, and leave it callable as it is.
 
@@ -124,6 +127,8 @@ def node(
         whole_frame: True if it needs all of the frame at once, or else the number of float32
             copies of the frame that it works with.
         keep: False if its pictures are quicker to compute again than to store.
+        files: If it reads more files than its `Path` parameters name, a function that lists these
+            from the parameters it names. The cache then knows their content too.
     """
     if not isinstance(name, str):
         raise UsageError('@node needs a name, as in @node("coarse.mine").')
@@ -141,6 +146,7 @@ def node(
                 window=window,
                 whole_frame=float(whole_frame),
                 keep=keep,
+                files=files,
             )
             _check_names(found)
             _check_role(found)
@@ -220,8 +226,8 @@ def _check_names(found: Node) -> None:
     summaries = [name for name, port in found.inputs.items() if port.kind is Kind.SUMMARY]
     settled = [*found.parameters, *summaries, *found.surveys, "frame"]
     asking += [(rule, settled) for rule in (found.margin, found.grid) if callable(rule)]
-    if callable(found.window):
-        asking.append((found.window, list(found.parameters)))
+    early = (found.window, found.files)
+    asking += [(rule, list(found.parameters)) for rule in early if callable(rule)]
     for function, offered in asking:
         for name in arguments_of(function):
             if name not in offered:

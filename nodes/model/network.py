@@ -12,7 +12,7 @@ import numpy as np
 from ctflow import DataError, Image, UsageError
 
 from .blocks import Sizes
-from .session import Device, files_of, open_session
+from .session import Device, open_session, weight_files
 
 SAMPLE_TYPES = {"tensor(float)": "f4", "tensor(float16)": "f2", "tensor(double)": "f8"}
 MOST_CHANNELS = 16  # a longer last axis holds columns
@@ -28,7 +28,7 @@ def load(path: Path, device: Device, white: float) -> "Network":
     """A network is loaded again only when its files have changed."""
     if not path.is_file():
         raise UsageError(f"the network '{path}' is not a file. Check its name.")
-    statuses = map(Path.stat, files_of(path))
+    statuses = map(Path.stat, [path, *weight_files(path)])
     stamps = tuple((each.st_size, each.st_mtime_ns, each.st_ctime_ns) for each in statuses)
     with _loading:
         return _loaded(path.absolute(), device, white, stamps)

@@ -8,7 +8,7 @@ from ctflow import Image, Range, Region, Survey, Tile, UsageError, node, share
 
 from .blocks import Axis, Span
 from .network import Network, load
-from .session import Device
+from .session import Device, weight_files
 
 
 class Plan(NamedTuple):
@@ -29,7 +29,9 @@ def make_plan(path: Path, margin: int | None, device: Device, white: float) -> P
     return Plan(network, *(Axis(sizes, margin) for sizes in network.sizes))
 
 
-@node("model.onnx", margin=lambda plan: max(plan.down.length, plan.across.length))
+@node(
+    "model.onnx", margin=lambda plan: max(plan.down.length, plan.across.length), files=weight_files
+)
 def onnx(
     image: Image,
     tile: Tile,

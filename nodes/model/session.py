@@ -18,16 +18,16 @@ FATAL_ONLY = 4  # ONNX Runtime also logs each error that it raises
 _LOCATION = re.compile(rb"\x0a\x08location\x12([\x80-\xff]?[\x00-\x7f])")
 
 
-def files_of(path: Path) -> list[Path]:
-    """The network's file, and those beside it in which it keeps weights."""
-    if not path.is_file() or not path.stat().st_size:
-        return [path]
+def weight_files(path: Path) -> list[Path]:
+    """The files beside a network in which it keeps weights."""
+    if not (path.is_file() and os.access(path, os.R_OK) and path.stat().st_size):
+        return []  # loading it says what is wrong
     names = set()
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
         for entry in _LOCATION.finditer(data):
             length = sum((byte & 0x7F) << 7 * place for place, byte in enumerate(entry[1]))
             names.add(os.fsdecode(data[entry.end() : entry.end() + length]))
-    return [path, *filter(Path.is_file, (path.parent / name for name in sorted(names)))]
+    return list(filter(Path.is_file, (path.parent / name for name in sorted(names))))
 
 
 def open_session(path: Path, device: Device) -> Any:

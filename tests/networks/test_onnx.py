@@ -14,7 +14,7 @@ import ctflow
 from ctflow.testing import check_node
 from ctflow_nodes.model import network
 from ctflow_nodes.model.blocks import Axis, Sizes
-from ctflow_nodes.model.session import files_of
+from ctflow_nodes.model.session import weight_files
 
 ANY_COLOUR = [1, 3, "h", "w"]
 
@@ -152,7 +152,7 @@ def test_a_network_may_change_the_number_of_channels(run):
 
 @pytest.mark.parametrize("shape", [None, ["n", "c", "h", "w"]])
 @pytest.mark.parametrize("kind", [onnx.TensorProto.FLOAT16, onnx.TensorProto.DOUBLE])
-@pytest.mark.parametrize("channels", [1, 4])
+@pytest.mark.parametrize("channels", [1, 5])
 def test_open_shapes_and_other_floats(run, shape, kind, channels):
     (net := Builder()).op("Mul", "x", "x")
     net.save(shape, kind=kind)
@@ -196,11 +196,24 @@ def test_weights_in_another_file(run, name):
     Path("away").mkdir()
     options = {"save_as_external_data": True, "location": name, "size_threshold": 0}
     path = convolutions(path="away/net.onnx", **options)
-    assert files_of(path) == [path, Path("away", name)]
+    assert weight_files(path) == [Path("away", name)]
     assert rms(run(picture(9, 9, 3), path=path), whole(picture(9, 9, 3), convolutions())) < 1e-3
     Path("away", name).unlink()
     with pytest.raises(ctflow.UsageError, match=name):
         run(picture(9, 9, 3), path=path)
+
+
+def test_new_external_weights_give_a_new_result(command, write):
+    options = {"save_as_external_data": True, "location": "weights.bin", "size_threshold": 0}
+    words = "run", write("graph.yaml", GRAPH), save("in.png", colour := picture(20, 30, 3))
+    graphs = set()
+    for seed in 0, 1:
+        Path("weights.bin").unlink(missing_ok=True)
+        graphs.add(convolutions(seed=seed, **options).read_bytes())
+        command(*words, "-o", "out.npy", "--device", "cpu")
+        assert rms(np.load("out.npy"), whole(colour)) < 0.35  # it is rounded to 8 bits
+    assert len(graphs) == 1
+    assert "Up to date" in command(*words, "-o", "out.npy").stderr
 
 
 def enlarging(net):
@@ -293,5 +306,18 @@ def without_cuda():
 def test_the_command_says_that_cuda_is_not_there(command, write, without_cuda):
     convolutions()
     words = "run", write("graph.yaml", GRAPH), save("in.png"), "-o", "out.png"
-    said = command(*words, "--set", "network.device=cuda", code=2).stderr
+    said = command(*words, "--device", "cuda", code=2).stderr
     assert "CUDA is not available" in said and not Path("out.png").exists()
+    command(*words, "--set", "network.device=cuda", "--device", "cpu")
+
+
+def test_the_command_says_when_a_device_has_no_effect(command):
+    said = command("run", "fast-filter", save("in.png"), "-o", "out.png", "--device", "cuda").stderr
+    assert "--device cuda has no effect" in said
+
+
+def test_a_cluster_gives_the_same(command, write):
+    convolutions()
+    words = "run", write("graph.yaml", GRAPH), save("in.png", colour := picture(40, 60, 3))
+    command(*words, "-o", "out.npy", "--dask", "local", "--workers", "1", "--tile", "32")
+    assert rms(np.load("out.npy"), whole(colour)) < 0.35  # it is rounded to 8 bits
