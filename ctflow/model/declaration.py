@@ -64,7 +64,7 @@ class Node:
     window: int | Callable[..., int]
     whole_frame: float
     keep: bool
-    files: Callable[..., Iterable[Path]] | None
+    files: Callable[..., Iterable[Path]] | None = None
     declared_at: float = field(default_factory=time.time)
 
     @property

@@ -23,6 +23,7 @@ ROUNDS = 6
 SCATTER = 1.8  # standard errors by which a band of a quiet patch may lie above the floor
 BINS_PER_SAMPLE = 7.6  # a bin has a mirror image, and through Hann's window 3.8 go together
 NEAR = 2.5  # times the floor's variance: below it, the noise is plain to see in a patch
+LEVEL = 1.5  # likewise: below it, a patch is about as strong as the quiet ones
 PEAK = 2.5  # times the median of the bins around
 AROUND = 9  # bins
 TINY = 1e-8  # squared grey levels
@@ -95,7 +96,7 @@ def floor_of(patches: Floats) -> Floor:
     quiet = _quietest(powers)
     measured = powers[quiet].mean(axis=0)
     variances = powers[:, RINGS[0] <= RING].mean(axis=1)
-    seen_in = float(np.mean(variances < NEAR * variances[quiet].mean()))
+    ratios = variances / variances[quiet].mean()
     noise, picture = _fit(measured)
     fitted = noise + picture + TINY
     misfit = np.where(TESTED, measured / fitted, 1)
@@ -103,9 +104,9 @@ def floor_of(patches: Floats) -> Floor:
     return Floor(
         measured,
         noise * _smoothed(capped, 1) + TINY,
-        seen_in,
+        float(np.mean(ratios < NEAR)),
         _kurtosis(spectra[quiet], measured),
-        _unevenness(powers[quiet], measured),
+        _unevenness(powers[ratios < LEVEL]),
         float(np.sum((misfit - capped) * fitted) / measured[TESTED].sum()),
     )
 
@@ -156,9 +157,10 @@ def _kurtosis(spectra: Complexes, measured: Doubles) -> float:
     return float(np.mean(squares**2) / np.mean(squares) ** 2)
 
 
-def _unevenness(powers: Doubles, measured: Doubles) -> float:
-    smooth = _smoothed(measured, 0.7)
-    return float(np.average(np.mean((powers / smooth) ** 2, axis=0), weights=TESTED * smooth))
+def _unevenness(powers: Doubles) -> float:
+    """In the strongest bins, where white noise does not hide a pattern that turns."""
+    smooth = _smoothed(powers.mean(axis=0), 0.7)
+    return float(np.average(np.mean((powers / smooth) ** 2, axis=0), weights=TESTED * smooth**2))
 
 
 def _ring_medians(spectrum: Doubles) -> Doubles:

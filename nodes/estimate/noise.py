@@ -13,12 +13,12 @@ from ..denoise.noise_level import LEAST_NOISE, noise_level
 from ..denoise.spectrum import NoiseSpectrum
 
 LEAST_CORRELATED = 3.5  # grey levels above the white noise; clean photographs have up to about 3
-CORRELATED_SHARE = 1 / 3  # of the variance; with less, the noise is as good as white
+CORRELATED_SHARE = 0.5  # of the variance; less may be fine texture under white noise
 MOST_NOISE = 40  # grey levels; a stronger floor is the picture, as in a close-up of leather
 LEAST_SEEN_IN = 0.1
 LEAST_EXPLAINED = 0.35  # of the floor's variance
 MOST_KURTOSIS = 4.2  # compression takes noise from 3 to about 4
-MOST_UNEVENNESS = 2.4
+MOST_UNEVENNESS = 2.6
 MOST_IN_PEAKS = 0.1
 AGREEMENT = 2.0  # the factor within which a given deviation confirms the one that is found
 LARGEST_SIGMA = 1000

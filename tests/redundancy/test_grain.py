@@ -97,6 +97,13 @@ def test_a_weave_is_no_grain():
     assert rms(ctflow.run("denoise", picture)["denoised"], picture) < 1.5
 
 
+def test_ridges_that_turn_are_no_grain_even_under_white_noise():
+    y, x = np.mgrid[-128:128, -128:128]
+    distance = np.hypot(y, x) + grain((256, 256), 4, 2)
+    picture = 128 + 40 * np.sin(0.8 * distance) + noise((256, 256), 15)
+    assert [each["kind"] for each in findings(picture)["patterns"]] == ["white noise"]
+
+
 def test_a_doubtful_grain_is_named_and_goes_once_sigma_is_given():
     picture = 128 + grain((128, 128), sigma=50)
     [doubt] = findings(picture)["doubtful"]
