@@ -138,7 +138,7 @@ class FrameRun:
                 passes.readers[wire] = Crop(self._frame.region, value)
             else:
                 self._summaries[wire] = value
-                self._own_summaries |= access is Access.WHOLE_FRAME
+                self._own_summaries |= access is Access.WHOLE_FRAME or not step.node.hold
 
     def _call_whole(self, task: Task) -> dict[Wire, Any]:
         wires, region = task.pictures, self._frame.region
@@ -198,7 +198,7 @@ class FrameRun:
     def _leader_past(self, step: Step) -> "FrameRun | None":
         """The span's leader, once it has settled this step, if the step has anything to hold."""
         holds = step.node.access is Access.REDUCING or step.node.surveys
-        if not (holds and (leader := self._leader)):
+        if step.id in self._blueprint.unheld or not (holds and (leader := self._leader)):
             return None
         leader._advance(lambda: step in leader._steps_ahead)
         return leader

@@ -107,6 +107,16 @@ class Blueprint:
             )
         return max(reaches.values())
 
+    @cached_property
+    def unheld(self) -> set[str]:
+        """The steps that `hold` leaves out, with those that take their summaries."""
+        names = set[str]()
+        for name, step in self.steps.items():
+            summaries = (w for w in step.wires.values() if self.port(w).kind is Kind.SUMMARY)
+            if not step.node.hold or any(wire.node in names for wire in summaries):
+                names.add(name)
+        return names
+
     @property
     def carries(self) -> bool:
         """Whether a frame's result can depend on other frames."""

@@ -65,6 +65,7 @@ class Node:
     whole_frame: float
     keep: bool
     files: Callable[..., Iterable[Path]] | None = None
+    hold: bool = True
     declared_at: float = field(default_factory=time.time)
 
     @property
@@ -109,6 +110,7 @@ def node(
     whole_frame: bool | float = False,
     keep: bool = True,
     files: Callable[..., Iterable[Path]] | None = None,
+    hold: bool = True,
 ) -> Callable[[Function], Function]:
     """Declare a function as a node, and leave it callable as it is.
 
@@ -129,6 +131,8 @@ def node(
         keep: False if its pictures are quicker to compute again than to store.
         files: If it reads more files than its `Path` parameters name, a function that lists these
             from the parameters it names. The cache then knows their content too.
+        hold: False if its summary is true of one frame only, as a phase is. A graph's `hold` then
+            applies neither to it nor to the nodes that take that summary.
     """
     if not isinstance(name, str):
         raise UsageError('@node needs a name, as in @node("coarse.mine").')
@@ -147,6 +151,7 @@ def node(
                 whole_frame=float(whole_frame),
                 keep=keep,
                 files=files,
+                hold=hold,
             )
             _check_names(found)
             _check_role(found)

@@ -9,7 +9,7 @@ from .peaks import read_peaks
 from .search.reading import Reader
 
 
-@node("pattern.find")
+@node("pattern.find", hold=False)
 def find(image: Scan[Image], valid: Scan[Image] | None = None) -> Pattern:
     """Find the pattern in one step: `pattern.peaks`, `.judge` and `.fit`, at their defaults."""
     reader = Reader(image, valid, overviews=True)

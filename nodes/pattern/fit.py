@@ -8,9 +8,12 @@ from .search.naming import named
 from .search.reading import Reader
 
 
-@node("pattern.fit")
+@node("pattern.fit", hold=False)
 def fit(image: Scan[Image], verdict: Verdict, valid: Scan[Image] | None = None) -> Pattern:
-    """Measure the patterns that were believed: their waves, and where in the frame they are."""
+    """Measure the patterns that were believed: their waves, and where in the frame they are.
+
+    In a clip it measures each frame, even if the verdict is held, since bands roll.
+    """
     has_long_waves = any(ruling.long_waves for ruling in verdict.channels)
     return fitted(verdict, Reader(image, valid, overviews=has_long_waves))
 

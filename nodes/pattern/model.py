@@ -50,7 +50,7 @@ class Wave:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """Where long waves are: from 0 to 1, at every pixel whose place is a multiple of `step`."""
+    """Where steady waves are: from 0 to 1, at every pixel whose place is a multiple of `step`."""
 
     presence: Floats
     step: int
@@ -72,7 +72,7 @@ class Steady:
     is_long: bool = False
     """Whether they were fitted in the overview, which shows all of the frame."""
     chart: Chart | None = None
-    """Of long waves that leave some of the frame bare."""
+    """If all of the frame was looked over, and some of it is bare."""
     box: Region | None = None
     """Outside it nothing is taken. None for no limit."""
 

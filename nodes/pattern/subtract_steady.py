@@ -21,6 +21,7 @@ NEARLY_ALL = 0.9
 DOUBT = 0.05  # of a decisive count, from even to sure
 EDGE_SCALE = 5  # pixels; within about twice this of the waves' end, each pixel speaks for itself
 SURE = 0.95
+UNCHARTED = 0.2  # of a chart; between this and 1 less this, it leaves the choice to the votes
 LONGEST = 24  # pixels; a longer wave is looked for as one of this period is, to bound the margin
 BLANK_REACH = 4  # half periods from a wide blank to the tips of its corners
 
@@ -50,8 +51,14 @@ def _scales(steady: Steady) -> tuple[float, float]:
 
 def presence(plane: Plane, layer: Floats, steady: Steady) -> Floats:
     """1 where the picture holds the layer, and 0 where it does not."""
+    least, most = np.float32(0), np.float32(1)
+    if steady.chart:
+        chart = charted(steady.chart, plane)
+        least, most = ramp(chart, 1 - UNCHARTED, SURE), ramp(chart, 1 - SURE, UNCHARTED)
+        if least.min() == 1 or not most.any():
+            return least
     votes = _votes(plane, layer, steady)
-    inside = plane.mean(_majority(plane, votes, steady), EDGE_SCALE)
+    inside = plane.mean(np.clip(_majority(plane, votes, steady), least, most), EDGE_SCALE)
     votes *= 4 * inside * (1 - inside)  # they count on the waves' end, and not away from it
     votes += inside
     return ramp(votes, 1 - SURE, SURE)
@@ -75,7 +82,7 @@ def _votes(plane: Plane, layer: Floats, steady: Steady) -> Floats:
 
 def _majority(plane: Plane, votes: Floats, steady: Steady) -> Floats:
     counts = np.clip(spread(cover(plane.masked(votes), plane.origin), NEAR_SCALE) / DECISIVE, -1, 1)
-    if steady.share > NEARLY_ALL:
+    if steady.share > NEARLY_ALL and not steady.chart:
         counts += BENEFIT_OF_DOUBT
     return ramp(on_pixels(spread(counts, FAR_SCALE), plane.origin, plane.shape), -DOUBT, DOUBT)
 
@@ -117,20 +124,22 @@ def steady_layer(plane: Plane, groups: Sequence[Steady]) -> Floats:
             layer = plane.pixels - clipping.unclipped(plane, layer)
         if not steady.everywhere:
             layer *= presence(plane.minus(total), layer, steady)
-        if steady.chart:
+        elif steady.chart:
             layer *= charted(steady.chart, plane)
         total += plane.boxed(layer, steady.box)
     return plane.masked(total)
 
 
 def _margin(channel: Channel) -> int:
-    counting = CELL * (2 + radius(NEAR_SCALE) + radius(FAR_SCALE)) + radius(EDGE_SCALE)
     partial = [steady for steady in channel.steady if not steady.everywhere]
     filling = clipping.MARGIN * any(steady.clipped for steady in channel.steady)
     blanks = (1 + BLANK_REACH) * _blank_radius(partial[0]) if partial else 0
-    return (
-        filling + blanks + sum(counting + sum(map(radius, _scales(steady))) for steady in partial)
-    )
+    return filling + blanks + sum(map(_voting_margin, partial))
+
+
+def _voting_margin(steady: Steady) -> int:
+    counting = CELL * (2 + radius(NEAR_SCALE) + radius(FAR_SCALE))
+    return counting + radius(EDGE_SCALE) + sum(map(radius, _scales(steady)))
 
 
 @node("pattern.subtract_steady", margin=lambda pattern: pattern.widest(_margin), keep=False)

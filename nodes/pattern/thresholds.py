@@ -88,6 +88,8 @@ class Thresholds(NamedTuple):
 
     sure_vote: float = 1.3
     """The mean vote in a window, times its scale: about five deviations of a busy place's."""
+    sure_margin: float = 25
+    """The sum of the votes in a margin. Photographs that are covered all over reach 14."""
     bare_patch: float = 0.17
     """Of a drifting wave's strong patches. A weave that is everywhere keeps more, in scenes."""
     floor: float = 0.33

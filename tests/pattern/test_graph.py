@@ -82,3 +82,15 @@ def test_the_command_writes_all_three(command):
     command("run", "remove-pattern", save("in.png", scene()), "-o", "out/")
     assert json.loads(Path("out/in.pattern.json").read_text())["found"]
     assert Path("out/in.cartoon.png").exists() and Path("out/in.texture.png").exists()
+
+
+@pytest.mark.parametrize("find", ["pattern.fit", "pattern.find"])
+@pytest.mark.parametrize("period", [9, 40])
+def test_rolling_bands_come_off_each_frame_under_hold(period, find, write):
+    """They move by half a period in two frames, and are gone in the last."""
+    ground = shapes(256, 320)
+    phases = 2 * np.pi * np.arange(256)[:, None] / period + np.pi / 2 * np.arange(5)[:, None, None]
+    frames = np.round(ground + 15 * np.cos(phases) * (np.arange(5) < 4)[:, None, None])
+    graph = ctflow.load(write("held.yaml", "extends: remove-pattern\nhold: 8"), {"find.type": find})
+    cartoons = [result["cartoon"] for result in graph.stream(frames.astype(np.uint8))]
+    assert [rms(cartoon - ground) < 0.6 for cartoon in cartoons] == [True] * 5

@@ -96,3 +96,20 @@ def test_very_long_waves_go_without_a_margin_of_their_size():
     found = ctflow.run("remove-pattern", picture, {"describe.type": "test.margin"})["pattern"]
     assert found["periods"][0] == pytest.approx(170, rel=0.02)
     assert margins[0] < 400
+
+
+@pytest.mark.parametrize(("covered", "most"), [(1, 0), (0.5, 220)])
+def test_a_long_wave_that_patches_find_has_a_bounded_margin(covered, most):
+    """In a frame this large, the overview is too coarse for the wave."""
+    y, x = np.ogrid[:3200, :3200]
+    picture = np.uint8(np.round(120 + 8 * np.sin(2 * np.pi * y / 70) * (x < 3200 * covered)))
+
+    @ctflow.node("test.margin")
+    def margin(pattern: Pattern) -> ctflow.Record:
+        assert any(pattern.channels)
+        return find_node("pattern.subtract_steady").margins({"pattern": pattern})
+
+    run = ctflow.run(
+        "remove-pattern", picture, {"describe.type": "test.margin"}, outputs=["pattern"]
+    )
+    assert run["pattern"]["image"] <= most

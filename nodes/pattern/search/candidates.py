@@ -9,13 +9,14 @@ from ..model import Lines, Wave
 from ..null_model import Background
 from ..thresholds import THRESHOLDS
 from .kinship import is_same
-from .lines import find_lines
+from .lines import find_lines, runs_along
 from .long_waves import find_long_waves
 from .sample import Sample, moments
 from .steadiness import steady_among
 from .summits import find_peaks
 
 MOST_TRIED = 6  # peaks of a spectrum that are tested for steadiness
+CERTAIN = 1e-20  # a chance that passes any test, and need not be lowered
 WORTH_TRYING = 5  # standard errors, of a peak that only a quarter of the frame shows
 
 
@@ -47,9 +48,10 @@ def find_candidates(sample: Sample, null_model: Background) -> Candidates:
         Candidate(wave, null_model.chance_of_phasor(wave.significance), is_long=True)
         for wave in find_long_waves(sample.overview)
     ]
+    lines = find_lines(sample)
     peaks = find_peaks(sample, null_model)
     chances = [null_model.chance_of_peak(peak.prominence, len(sample)) for peak in peaks]
-    found += map(Candidate, peaks, _lowered(chances, peaks, sample, null_model))
+    found += map(Candidate, peaks, _lowered(chances, peaks, sample, null_model, lines))
     for number, quarter in enumerate(sample.quarters()):
         local = [
             peak
@@ -62,9 +64,9 @@ def find_candidates(sample: Sample, null_model: Background) -> Candidates:
             null_model.chance_of_peak(peak.prominence, len(quarter)) if sample.sparse else 1
             for peak in local
         ]
-        chances = _lowered(chances, local, sample, null_model)
+        chances = _lowered(chances, local, sample, null_model, lines)
         found += (Candidate(*pair, quarter=number) for pair in zip(local, chances, strict=True))
-    return Candidates(tuple(found), find_lines(sample), sample.size, sample.stack.pixels.size // 2)
+    return Candidates(tuple(found), lines, sample.size, sample.stack.pixels.size // 2)
 
 
 def _shows(whole: Wave, local: Wave, sample: Sample) -> bool:
@@ -73,15 +75,20 @@ def _shows(whole: Wave, local: Wave, sample: Sample) -> bool:
 
 
 def _lowered(
-    chances: Sequence[float], peaks: Sequence[Wave], sample: Sample, null_model: Background
+    chances: Sequence[float],
+    peaks: Sequence[Wave],
+    sample: Sample,
+    null_model: Background,
+    lines: Lines | None,
 ) -> list[float]:
-    """A low peak is still unlikely if its phase holds over the frame."""
+    """A low peak is still unlikely if its phase holds over the frame and no offsets explain it."""
     pairs = list(zip(peaks, chances, strict=True))
-    unsure = (peak for peak, chance in pairs if chance > sample.stack.pixels.size**-2)
-    tried = [peak for peak in unsure if peak.amplitude > THRESHOLDS.visible][:MOST_TRIED]
+    unsure = (peak for peak, chance in pairs if chance > CERTAIN)
+    visible = (peak for peak in unsure if peak.amplitude > THRESHOLDS.visible)
+    tried = [peak for peak in visible if not (lines and runs_along(peak, lines.upright, sample))]
     steady = [
         wave
-        for group in steady_among(sample, tried)
+        for group in steady_among(sample, tried[:MOST_TRIED])
         if group.share > THRESHOLDS.least_cover
         for wave in group.waves
         if wave.amplitude > THRESHOLDS.visible and (group.share < 1 or _is_typical(wave, sample))

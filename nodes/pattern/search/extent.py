@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+import cv2
 import numpy as np
 
 from ctflow import Image, Region, Scan, Tile
@@ -14,18 +15,20 @@ from ctflow import Image, Region, Scan, Tile
 from ...kernels.arrays import Complexes, Flags, Floats
 from ...kernels.crops import crops_with_gaps
 from ..envelope import CELL, envelope
-from ..gaussian import mean_inside
-from ..model import Channel, Drifting, Steady, Wave
+from ..gaussian import mean_inside, spread
+from ..model import Channel, Chart, Drifting, Steady, Wave
 from ..plane import Plane
 from ..subtract_steady import plane_waves
 from .kinship import is_same
 from .overview import box_of, is_worth_reading, pieces_of
-from .votes import FAR_SCALE, covered_part, votes_from
+from .votes import FAR_SCALE, NEAR_SCALE, covered_part, votes_from
 
 Group = TypeVar("Group", Steady, Drifting)
 
 MARGIN = 2 * CELL  # a tent, and the next pixel for its slope
 SPARE = 3 * CELL  # pixels around a box, for the pattern's last fringe
+LEAST_ISLAND = 0.05  # of all that a drifting wave covers; a smaller area is the picture's own
+OUTLINE_SCALE = 1.5  # cells; so near to a chart's outline, the remover looks for itself
 SAME = 1e-3  # cycles a pixel; groups whose first waves are nearer lie in the same place
 
 
@@ -76,7 +79,9 @@ def _alike(group: Steady | Drifting, other: Steady | Drifting) -> bool:
 def _part(group: Steady | Drifting, votes: Floats) -> Flags | None:
     if isinstance(group, Steady):
         return covered_part(votes)
-    return mean_inside((votes > 0).astype(np.float32), FAR_SCALE) > 0.5
+    strong = mean_inside((votes > 0).astype(np.float32), FAR_SCALE) > 0.5
+    _, labels = cv2.connectedComponents(strong.astype(np.uint8))
+    return strong & (np.bincount(labels.ravel())[labels] > LEAST_ISLAND * strong.sum())
 
 
 def _limited(group: Group, part: Flags | None, frame: Region) -> Group:
@@ -86,7 +91,8 @@ def _limited(group: Group, part: Flags | None, frame: Region) -> Group:
     box = box_of(part, step=CELL).grown(SPARE) & frame
     if isinstance(group, Drifting):
         return replace(group, box=box)
-    return replace(group, box=box, everywhere=False, share=min(group.share, float(part.mean())))
+    chart = Chart(mean_inside(part.astype(np.float32), OUTLINE_SCALE), CELL)
+    return replace(group, box=box, chart=chart, everywhere=False, share=float(part.mean()))
 
 
 def _maps(
@@ -121,7 +127,7 @@ def _votes(plane: Plane, group: Steady | Drifting) -> Floats:
     gain = abs(float(np.sin(np.pi * wave.frequency[axis])))  # from an amplitude to a cell's size
     seen = _slope_cells(plane, wave, axis)
     if isinstance(group, Drifting):
-        return np.asarray(np.abs(seen) - gain * group.floor, np.float32)
+        return np.asarray(np.abs(spread(seen, NEAR_SCALE)) - gain * group.floor, np.float32)
     model = _slope_cells(replace(plane, pixels=plane_waves([wave], plane)), wave, axis)
     return votes_from(np.abs(seen) ** 2, np.abs(seen - model) ** 2, (gain * wave.amplitude) ** 2)
 

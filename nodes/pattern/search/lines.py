@@ -30,12 +30,17 @@ def find_lines(sample: Sample, strongest: Wave | None = None) -> Lines | None:
             continue
         rows = sample.few.stack.pixels.mT if upright else sample.few.stack.pixels
         near, far = _deviation_of_rows(rows, 1), _deviation_of_rows(rows, FAR)
-        if strongest and abs(strongest.frequency[not upright]) * sample.size < ON_AXIS:
+        if strongest and runs_along(strongest, upright, sample):
             deviation = max(near, far, OF_BANDING * strongest.amplitude)
             return Lines(upright, deviation, broad=far > BROAD * near)
         if near > THRESHOLDS.visible:
             return Lines(upright, near, broad=False)
     return None
+
+
+def runs_along(wave: Wave, upright: bool, sample: Sample) -> bool:
+    """Whether its crests are columns, or rows."""
+    return abs(wave.frequency[not upright]) * sample.size < ON_AXIS
 
 
 def _deviation_of_rows(patches: Floats, apart: int) -> float:

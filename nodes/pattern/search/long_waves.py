@@ -32,7 +32,7 @@ LEAST_HEIGHT = 12  # times the typical power at a peak's frequency, to be worth 
 ROUNDS = 4
 HOPELESS = 0.6 * THRESHOLDS.visible  # later rounds do not make a visible wave of a fainter one
 PARTS = 3  # along each side of the frame
-VOTE_STEP = 2  # samples between independent votes
+VOTE_STEP = 2.5  # samples between independent votes
 LEAST_ERROR = 1e-3  # grey levels
 
 
@@ -59,7 +59,7 @@ def fit_long_waves(overview: Overview | None, leads: Sequence[Wave]) -> tuple[St
         if not _holds(wave := slopes.fit(Wave((down, across), amplitude=0, significance=0))):
             continue
         part = covered_part(slopes.votes(wave), VOTE_STEP)
-        if part is None or part.all():
+        if part is None:
             slopes.subtract(wave)
             whole.append(_in_pixels(wave, overview))
         elif part.any():
