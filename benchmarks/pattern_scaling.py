@@ -30,6 +30,7 @@ def _weave(y: Array, x: Array, covered: float = 1) -> Array:
 OVERLAYS: dict[str, Overlay] = {
     "none": lambda y, x: 0 * (y + x),
     "period 7": partial(_bands, period=7),
+    "period 30": partial(_bands, period=30),
     "period 60": partial(_bands, period=60),
     "period 150": partial(_bands, period=150),
     "period 7, on half": partial(_bands, period=7, covered=0.5),

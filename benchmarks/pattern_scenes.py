@@ -49,7 +49,7 @@ def clean(seed: int, colour: bool = False, size: Size = None) -> Scene:
 def canvas(seed: int, colour: bool = False, size: Size = None) -> Scene:
     """Warp and weft whose phase and strength drift."""
     rng, truth = np.random.default_rng([1, seed]), photograph(seed, colour, size)
-    y, x = np.indices(truth.shape[:2])
+    y, x = _places(truth)
     angle, drift = rng.uniform(-0.4, 0.4), rng.uniform(0.6, 1.2)
 
     def threads(direction: float) -> Array:
@@ -65,7 +65,7 @@ def canvas(seed: int, colour: bool = False, size: Size = None) -> Scene:
 def interference(seed: int, colour: bool = False, size: Size = None) -> Scene:
     """Three steady waves with periods of 3 to 27, of another strength in each channel."""
     rng, truth = np.random.default_rng([2, seed]), photograph(seed, colour, size)
-    y, x = np.indices(truth.shape[:2])
+    y, x = _places(truth)
     image = truth.copy()
     for _ in range(3):
         phase = _phase(y, x, 3 * 9 ** rng.uniform(), rng.uniform(0, np.pi))
@@ -102,7 +102,7 @@ def halftone(seed: int, colour: bool = False, size: Size = None) -> Scene:
 def banding(seed: int, colour: bool = False, size: Size = None) -> Scene:
     """Level or upright bands with a period of 20 to 70."""
     rng, truth = np.random.default_rng([4, seed]), photograph(seed, colour, size)
-    y, x = np.indices(truth.shape[:2])
+    y, x = _places(truth)
     phase = _phase(y, x, rng.uniform(20, 70), np.pi / 2 * rng.integers(2))
     return _overlaid(truth, 8 * np.cos(phase + rng.uniform(0, 7)))
 
@@ -118,7 +118,7 @@ def detectors(seed: int, colour: bool = False, size: Size = None) -> Scene:
 def half_striped(seed: int, colour: bool = False, size: Size = None) -> Scene:
     """Stripes with a period of 3 to 20 on the left half only."""
     rng, truth = np.random.default_rng([6, seed]), photograph(seed, colour, size)
-    y, x = np.indices(truth.shape[:2])
+    y, x = _places(truth)
     stripes = np.cos(_phase(y, x, rng.uniform(3, 20), rng.uniform(0, np.pi)))
     return _overlaid(truth, 15 * stripes * (x < truth.shape[1] // 2))
 
@@ -132,6 +132,11 @@ FAMILIES: dict[str, Callable[[int], Scene]] = {
     "half-striped": half_striped,
     "clean": clean,
 }
+
+
+def _places(picture: Array) -> Array:
+    """Each pixel's row and column."""
+    return np.indices(picture.shape[:2])
 
 
 def _phase(y: Array, x: Array, period: float, angle: float) -> Array:

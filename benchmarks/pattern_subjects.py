@@ -114,7 +114,7 @@ def subject(name: str, seed: int) -> Array:
     rng = np.random.default_rng([list(SUBJECTS).index(name), seed])
     shape, margin = rng.integers(380, 700, 2) * FINE, int(rng.choice([0, 12, 40])) * FINE
     paper = int(rng.choice([255, 240, 215]))
-    page = np.full(shape - 2 * margin, paper, np.uint8)
+    page: Array = np.full(shape - 2 * margin, paper, np.uint8)
     SUBJECTS[name](page, rng, int(rng.choice([0, 30, 80])))
     page = np.pad(page, margin, constant_values=paper)
     if seed % 2:

@@ -51,7 +51,7 @@ def _scales(steady: Steady) -> tuple[float, float]:
 
 def presence(plane: Plane, layer: Floats, steady: Steady) -> Floats:
     """1 where the picture holds the layer, and 0 where it does not."""
-    least, most = np.float32(0), np.float32(1)
+    least, most = np.zeros((), np.float32), np.ones((), np.float32)
     if steady.chart:
         chart = charted(steady.chart, plane)
         least, most = ramp(chart, 1 - UNCHARTED, SURE), ramp(chart, 1 - SURE, UNCHARTED)

@@ -83,6 +83,8 @@ class Thresholds(NamedTuple):
     """Blocks that fit a wave by chance lie scattered, and have about 0.15."""
     long_error: float = 0.6
     """Of a long wave's amplitude: the most by which any ninth of the frame may disagree."""
+    long_cover: float = 0.8
+    """Of the frame, if the rest must be left out for that. By choice: a margin or a corner."""
 
     # Where a pattern is absent.
 

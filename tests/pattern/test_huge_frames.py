@@ -98,9 +98,8 @@ def test_very_long_waves_go_without_a_margin_of_their_size():
     assert margins[0] < 400
 
 
-@pytest.mark.parametrize(("covered", "most"), [(1, 0), (0.5, 220)])
-def test_a_long_wave_that_patches_find_has_a_bounded_margin(covered, most):
-    """In a frame this large, the overview is too coarse for the wave."""
+@pytest.mark.parametrize(("covered", "most"), [(1, 0), (0.9, 220)])
+def test_a_long_wave_in_a_large_frame_has_a_bounded_margin(covered, most):
     y, x = np.ogrid[:3200, :3200]
     picture = np.uint8(np.round(120 + 8 * np.sin(2 * np.pi * y / 70) * (x < 3200 * covered)))
 

@@ -48,7 +48,7 @@ def located(
     for number, group in sorted(asking, key=lambda pair: -pair[1].waves[0].amplitude):
         if not any(_alike(group, other) for _, other in voters):
             voters.append((number, group))
-    maps = _maps(voters, image, valid) if voters else []
+    maps = list(_maps(voters, image, valid)) if voters else []
     parts = [(group, _part(group, votes)) for (_, group), votes in zip(voters, maps, strict=True)]
 
     def placed(group: Group) -> Group:
@@ -80,17 +80,16 @@ def _part(group: Steady | Drifting, votes: Floats) -> Flags | None:
     if isinstance(group, Steady):
         return covered_part(votes)
     strong = mean_inside((votes > 0).astype(np.float32), FAR_SCALE) > 0.5
-    _, labels = cv2.connectedComponents(strong.astype(np.uint8))
+    labels = np.asarray(cv2.connectedComponents(strong.astype(np.uint8))[1], int)
     return strong & (np.bincount(labels.ravel())[labels] > LEAST_ISLAND * strong.sum())
 
 
 def _limited(group: Group, part: Flags | None, frame: Region) -> Group:
-    if part is None or not part.any():
-        is_whole = isinstance(group, Steady) and part is None and group.share == 1
-        return replace(group, everywhere=True) if is_whole else group
-    box = box_of(part, step=CELL).grown(SPARE) & frame
+    box = None if part is None or not part.any() else box_of(part, step=CELL).grown(SPARE) & frame
     if isinstance(group, Drifting):
         return replace(group, box=box)
+    if part is None or box is None:
+        return replace(group, everywhere=part is None and group.share == 1)
     chart = Chart(mean_inside(part.astype(np.float32), OUTLINE_SCALE), CELL)
     return replace(group, box=box, chart=chart, everywhere=False, share=float(part.mean()))
 

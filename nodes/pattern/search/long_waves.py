@@ -23,9 +23,10 @@ from .overview import Overview, box_of
 from .slow_bins import powers_in, slow_bins
 from .votes import covered_part, votes_from
 
-LEAST_PERIOD = 5.5  # samples; the patches measure shorter waves better
+LEAST_PERIOD = 22  # pixels; the patches measure shorter waves better
 MOST_WAVES = 5
 QUIETEST = 0.3  # grey levels a sample; a flatter place is trusted no further
+FIRST_QUANTILE = 0.8  # of the weights; in the first round, a blank margin must not outvote the rest
 POWER_SCALE = 1.0  # samples
 SHADING_SCALE = 1.4  # cells, or 12 samples in all; a slope that holds so far is the picture's own
 LEAST_HEIGHT = 12  # times the typical power at a peak's frequency, to be worth a fit
@@ -41,10 +42,15 @@ def find_long_waves(overview: Overview | None) -> list[Wave]:
         return []
     slopes, waves = Slopes(overview), list[Wave]()
     for _ in range(MOST_WAVES):
-        if not ((peak := slopes.strongest()) and _holds(wave := slopes.fit(peak))):
+        if not (peak := slopes.strongest()):
             break
-        slopes.subtract(wave)
-        if wave.period >= LEAST_PERIOD:
+        wave, part = slopes.fit(peak), None
+        if not _holds(wave):
+            wave, part = _on_its_part(slopes, wave)
+        if not _holds(wave):
+            break
+        slopes.subtract(wave, part)
+        if wave.period * overview.step >= LEAST_PERIOD:
             waves.append(_in_pixels(wave, overview))
     return waves
 
@@ -56,17 +62,28 @@ def fit_long_waves(overview: Overview | None, leads: Sequence[Wave]) -> tuple[St
     slopes, whole, partial = Slopes(overview), list[Wave](), list[Steady]()
     for lead in leads:
         down, across = (part * overview.step for part in lead.frequency)
-        if not _holds(wave := slopes.fit(Wave((down, across), amplitude=0, significance=0))):
+        wave, part = _on_its_part(slopes, slopes.fit(Wave((down, across), 0, 0)))
+        if not _holds(wave):
             continue
-        part = covered_part(slopes.votes(wave), VOTE_STEP)
+        slopes.subtract(wave, part)
         if part is None:
-            slopes.subtract(wave)
             whole.append(_in_pixels(wave, overview))
-        elif part.any():
-            wave = replace(slopes.within(part).fit(wave), significance=wave.significance)
-            slopes.subtract(wave, part)
+        else:
             partial.append(_charted(_in_pixels(wave, overview), part, overview.step))
     return (Steady(tuple(whole), is_long=True), *partial) if whole else tuple(partial)
+
+
+def _on_its_part(slopes: "Slopes", wave: Wave) -> tuple[Wave, Flags | None]:
+    """Fitted again without its bare part, if it has one. A large one would let chance choose."""
+    part = (
+        covered_part(slopes.votes(wave), VOTE_STEP) if wave.amplitude > THRESHOLDS.visible else None
+    )
+    if part is None or part.mean() < (
+        THRESHOLDS.least_cover if _holds(wave) else THRESHOLDS.long_cover
+    ):
+        return wave, None
+    again = slopes.within(part).fit(wave)
+    return replace(again, significance=max(again.significance, wave.significance)), part
 
 
 def _holds(wave: Wave) -> bool:
@@ -120,8 +137,8 @@ class Slopes:
                 return wave
         return replace(wave, significance=self._significance(wave))
 
-    def subtract(self, wave: Wave, part: Flags | bool = True) -> None:
-        self._values -= (wave.phasor * self._unit(wave)).real * part
+    def subtract(self, wave: Wave, part: Flags | None = None) -> None:
+        self._values -= (wave.phasor * self._unit(wave)).real * (1 if part is None else part)
         self._plain = self._weighed(self._values)
 
     def within(self, part: Flags) -> "Slopes":
@@ -166,7 +183,8 @@ class Slopes:
 
     def _without(self, wave: Wave, unit: Complexes) -> tuple[Floats, Floats]:
         if not wave.phasor:
-            return self._plain
+            weights, rest = self._plain
+            return np.minimum(weights, np.quantile(weights[::4, ::4], FIRST_QUANTILE)), rest
         return self._weighed(self._values - (wave.phasor * unit).real)
 
     def _weighed(self, values: Floats, scale: float = SHADING_SCALE) -> tuple[Floats, Floats]:

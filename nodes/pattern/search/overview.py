@@ -15,7 +15,8 @@ from ...kernels.arrays import Flags, Floats
 from ..model import Point
 
 LEAST_HALVINGS = 2
-MOST_SIDE = 384  # samples
+USUAL_SIDE = 384  # samples, of a square as large; a frame that gives more is halved once more
+MOST_SIDE = 768  # likewise for any further halving, which leaves longer waves to the patches
 LEAST_SIDE = 24  # samples
 LARGEST_FRAME = 2**27  # values; a larger frame is not worth reading once more
 PIECE, PIECE_OF_MANY_BANDS = 768, 128  # pixels, the side of what is read at once
@@ -59,6 +60,8 @@ class Shrinker:
 
     def __init__(self, frame: Frame, channels: int, *, wanted: bool) -> None:
         self._frame, self._step = frame, 2**LEAST_HALVINGS
+        if frame.region.area > (USUAL_SIDE * self._step) ** 2:
+            self._step *= 2
         while frame.region.area > (MOST_SIDE * self._step) ** 2:
             self._step *= 2
         too_small = min(frame.region.shape) < LEAST_SIDE * self._step

@@ -70,7 +70,7 @@ def read_signs(sample: Sample, wave: Wave) -> Signs:
         _crossed(sample.stack, covered, present, wave),
         faint=is_faint,
         steady=bool(wave.phasor),
-        locked=bool(wave.phasor) and _is_locked(wave, np.ptp(sample.corners) + sample.size),
+        locked=bool(wave.phasor) and _is_locked(wave, int(np.ptp(sample.corners)) + sample.size),
         depth=text_depth(sample, wave),
     )
 
