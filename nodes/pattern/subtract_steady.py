@@ -21,7 +21,7 @@ NEARLY_ALL = 0.9
 DOUBT = 0.05  # of a decisive count, from even to sure
 EDGE_SCALE = 5  # pixels; within about twice this of the waves' end, each pixel speaks for itself
 SURE = 0.95
-UNCHARTED = 0.2  # of a chart; between this and 1 less this, it leaves the choice to the votes
+CHARTED_BARE, CHARTED_COVERED = (0.02, 0.1), (0.8, 0.95)  # between them, the votes decide
 LONGEST = 24  # pixels; a longer wave is looked for as one of this period is, to bound the margin
 BLANK_REACH = 4  # half periods from a wide blank to the tips of its corners
 
@@ -54,7 +54,7 @@ def presence(plane: Plane, layer: Floats, steady: Steady) -> Floats:
     least, most = np.zeros((), np.float32), np.ones((), np.float32)
     if steady.chart:
         chart = charted(steady.chart, plane)
-        least, most = ramp(chart, 1 - UNCHARTED, SURE), ramp(chart, 1 - SURE, UNCHARTED)
+        least, most = ramp(chart, *CHARTED_COVERED), ramp(chart, *CHARTED_BARE)
         if least.min() == 1 or not most.any():
             return least
     votes = _votes(plane, layer, steady)

@@ -8,9 +8,11 @@ from ctflow import Image, Law, NullModel, Spectra, node
 from ctflow.model.registry import all_nodes
 from ctflow.testing import check_node
 
+# These need a file or a graph, and are checked with one in tests/networks and tests/pattern.
+CHECKED_ELSEWHERE = "model.onnx", "pattern.find", "pattern.null_model.smooth"
 
-# model.onnx needs a file, and is checked with one in tests/networks.
-@pytest.mark.parametrize("name", [n.name for n in all_nodes() if n.name != "model.onnx"])
+
+@pytest.mark.parametrize("name", [n.name for n in all_nodes() if n.name not in CHECKED_ELSEWHERE])
 def test_a_standard_node(name):
     check_node(name)
 

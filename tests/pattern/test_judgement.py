@@ -102,6 +102,13 @@ def test_one_setting_replaces_the_null_model():
     assert run(picture, **{"null_model.type": "pattern.null_model.smooth"})["pattern"]["found"]
 
 
+def test_the_other_null_model_is_a_sound_node(write):
+    nodes = "nodes: {null_model: {type: pattern.null_model.smooth}}"
+    check_node(
+        "pattern.null_model.smooth", graph=write("g.yaml", f"extends: remove-pattern\n{nodes}")
+    )
+
+
 def test_a_hint_lets_a_fainter_peak_be_believed():
     picture = faint_weave(2.2)
     assert run(picture, **{"judge.period": 5.7})["pattern"]["found"]

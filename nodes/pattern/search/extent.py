@@ -48,7 +48,7 @@ def located(
     for number, group in sorted(asking, key=lambda pair: -pair[1].waves[0].amplitude):
         if not any(_alike(group, other) for _, other in voters):
             voters.append((number, group))
-    maps = list(_maps(voters, image, valid)) if voters else []
+    maps = list(_maps(voters, channels, image, valid)) if voters else []
     parts = [(group, _part(group, votes)) for (_, group), votes in zip(voters, maps, strict=True)]
 
     def placed(group: Group) -> Group:
@@ -68,8 +68,8 @@ def located(
 
 
 def _may_end(group: Steady | Drifting) -> bool:
-    """Long waves have been looked for in the overview already."""
-    return not group.is_long if isinstance(group, Steady) else group.floor > 0
+    """Long waves have been looked for in the overview already, and clipped ones cannot vote."""
+    return not (group.is_long or group.clipped) if isinstance(group, Steady) else group.floor > 0
 
 
 def _alike(group: Steady | Drifting, other: Steady | Drifting) -> bool:
@@ -95,7 +95,10 @@ def _limited(group: Group, part: Flags | None, frame: Region) -> Group:
 
 
 def _maps(
-    voters: Sequence[tuple[int, Steady | Drifting]], image: Scan[Image], valid: Scan[Image] | None
+    voters: Sequence[tuple[int, Steady | Drifting]],
+    channels: Sequence[Channel],
+    image: Scan[Image],
+    valid: Scan[Image] | None,
 ) -> Floats:
     """For each group in its channel, a vote at each cell of the frame."""
     frame = image.frame.region
@@ -103,7 +106,12 @@ def _maps(
 
     def vote(pixels: Image, known: Flags, tile: Tile) -> list[Floats]:
         weights = None if known.all() else known.astype(np.float32)
-        return [_votes(Plane.of(pixels[..., n], weights, tile), group) for n, group in voters]
+        return [
+            _votes(
+                _without_others(Plane.of(pixels[..., n], weights, tile), channels[n], group), group
+            )
+            for n, group in voters
+        ]
 
     maps = np.empty((len(voters), *_in_cells(frame).shape), np.float32)
     shown = [piece.grown(MARGIN) & frame for piece in pieces]
@@ -113,6 +121,13 @@ def _maps(
         core = _in_cells(piece)
         maps[:, *core.slices] = np.array(votes)[:, *core.within(_in_cells(around))]
     return maps
+
+
+def _without_others(plane: Plane, channel: Channel, group: Steady | Drifting) -> Plane:
+    """Other waves that cover the frame would drown the votes."""
+    whole = (other for other in channel.steady if other is not group and other.share == 1)
+    waves = [wave for other in whole for wave in other.waves]
+    return plane.minus(plane_waves(waves, plane)) if waves else plane
 
 
 def _in_cells(region: Region) -> Region:
@@ -127,7 +142,7 @@ def _votes(plane: Plane, group: Steady | Drifting) -> Floats:
     seen = _slope_cells(plane, wave, axis)
     if isinstance(group, Drifting):
         return np.asarray(np.abs(spread(seen, NEAR_SCALE)) - gain * group.floor, np.float32)
-    model = _slope_cells(replace(plane, pixels=plane_waves([wave], plane)), wave, axis)
+    model = _slope_cells(replace(plane, pixels=plane_waves(group.waves, plane)), wave, axis)
     return votes_from(np.abs(seen) ** 2, np.abs(seen - model) ** 2, (gain * wave.amplitude) ** 2)
 
 
