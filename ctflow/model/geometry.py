@@ -64,6 +64,8 @@ class Frame:
     unit: float = 1.0
     """A pixel stands for `offset + unit * pixel` in the input. They differ from 0 and 1 only where
     float32 would serve the input badly. Sinks undo both for pictures, but not for records."""
+    dpi: float | None = None
+    """Pixels per inch, if the file states a scan's resolution and its pixels are square."""
 
     @property
     def region(self) -> Region:

@@ -21,6 +21,8 @@ from .timing import Moment
 from .units import Units, guess_white, valid_range
 from .white import white_of_peak, white_of_type
 
+PLACEHOLDER_DPI = 0, 1, 72, 96  # what cameras and editors write when they know no resolution
+
 
 class StoredPicture(Picture):
     moment: Moment | None = None
@@ -35,7 +37,8 @@ class StoredPicture(Picture):
     ) -> None:
         """Without an `extent`, nodes get the samples as they are."""
         rows, columns, bands = raster.shape
-        self.frame = Frame(rows, columns, bands - (metadata.alpha is not None) - metadata.mask)
+        channels = bands - (metadata.alpha is not None) - metadata.mask
+        self.frame = Frame(rows, columns, channels, dpi=_measured(metadata.resolution))
         self.raster, self.metadata, self.extent = raster, metadata, extent
         self.units = Units()
         self.needs_float64 = bool(extent and extent.needs_float64)
@@ -184,6 +187,12 @@ class _Foreign:
         self.shape = (picture.frame.rows, picture.frame.columns, picture.frame.channels)
         self.dtype: np.dtype[Any] = np.dtype(np.float32)
         self.read = picture.read
+
+
+def _measured(resolution: tuple[float, float] | None) -> float | None:
+    across, down = resolution or (0, 0)
+    is_square = abs(across - down) < 0.01 * across
+    return float(across) if is_square and round(across) not in PLACEHOLDER_DPI else None
 
 
 def _with_nan_in_gaps(raster: Raster, metadata: Metadata, units: Units, region: Region) -> Image:
