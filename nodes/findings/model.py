@@ -1,6 +1,8 @@
 """One thing that was laid over the picture, whichever node found it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol, TypeAlias
 
 from ctflow import Region
 
@@ -21,3 +23,21 @@ class Finding:
     """Across the crests, in degrees anticlockwise from the x axis, from 0 to 180."""
     threads: tuple[float, float] | None = None
     """Of a weave: the pixels from one upright thread to the next, and from one level thread."""
+
+
+class Found(Protocol):
+    """What a search for screens, moiré or waves gives."""
+
+    @property
+    def findings(self) -> Sequence[Finding]: ...
+
+    @property
+    def doubts(self) -> Sequence[str]: ...
+
+
+Ids: TypeAlias = str | list[str] | None
+"""Of findings, as a user gives them: a list, or text with commas between them."""
+
+
+def listed(ids: Ids) -> list[str]:
+    return ids.replace(",", " ").split() if isinstance(ids, str) else ids or []

@@ -42,7 +42,7 @@ def onnx(
     device: Device = "cpu",
     white: Annotated[float, Range(1e-3)] = 1.0,
 ) -> Image:
-    """Run an image-to-image network from an ONNX file. Needs the onnxruntime package.
+    """Run an image-to-image network from an ONNX file.
 
     Args:
         path: The network. It takes one picture, and its first output is one of the same size.

@@ -32,13 +32,8 @@ def weight_files(path: Path) -> list[Path]:
 
 def open_session(path: Path, device: Device) -> Any:
     os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # it is read once, on import
-    try:
-        import onnxruntime
-    except ImportError:
-        raise UsageError(
-            "model.onnx needs ONNX Runtime, the extra `onnx`. Run `pip install onnxruntime`, "
-            "or `pip install onnxruntime-gpu` for CUDA."
-        ) from None
+    import onnxruntime
+
     provider = PROVIDERS[device]
     if provider not in onnxruntime.get_available_providers():
         raise UsageError(

@@ -1,5 +1,4 @@
 import pickle
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -275,13 +274,6 @@ def test_a_margin_that_fills_a_fixed_size_is_refused(run):
     convolutions(size=(32, 32))
     with pytest.raises(ctflow.UsageError, match="a margin of at most 15"):
         run(picture(20, 30, 3), margin=16)
-
-
-def test_a_missing_extra_gives_the_install_command(run, monkeypatch):
-    convolutions()
-    monkeypatch.setitem(sys.modules, "onnxruntime", None)
-    with pytest.raises(ctflow.UsageError, match="pip install onnxruntime"):
-        run(picture(20, 30, 3))
 
 
 def test_cuda_that_does_not_start_is_never_replaced_by_the_cpu(run, monkeypatch):

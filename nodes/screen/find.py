@@ -1,0 +1,21 @@
+from typing import Annotated
+
+from ctflow import Image, Range, Scan, node
+
+from .model import Screens
+from .search import find_screens
+
+
+@node("screen.find")
+def find(
+    image: Scan[Image],
+    valid: Scan[Image] | None = None,
+    *,
+    period: Annotated[float, Range(0, 10_000)] | None = None,
+) -> Screens:
+    """Find the regions that are printed with a halftone screen, and each one's inks.
+
+    Args:
+        period: A hint, in pixels. A square lattice of about this period is taken for a screen.
+    """
+    return find_screens(image, valid, period)

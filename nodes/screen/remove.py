@@ -1,0 +1,96 @@
+import cv2
+import numpy as np
+
+from ctflow import Image, Region, Tile, node
+
+from ..findings.model import Ids, listed
+from ..kernels.arrays import Flags, Floats
+from ..model.session import Device
+from ..pattern.envelope import CELL
+from ..pattern.plane import ramp
+from . import carriers, dots, network
+from .model import Screen, Screens
+from .reading import visible
+from .shrinking import aligned, enlarged, reduced, shrunk
+
+BARE, DOTTED = -1.5, 0.5  # the network's log odds, at which none and all of its change is taken
+SPECK = 5  # pixels; the odds are averaged over such a square, so that no speck of type passes
+SPLINE = 2  # reduced pixels that enlarging looks around
+
+
+def margin_of(screens: Screens) -> int:
+    around = 1 + network.STRIDE + carriers.MARGIN
+    return max(((around + _reach(screen)) * screen.step for screen in screens.regions), default=0)
+
+
+def _reach(screen: Screen) -> int:
+    """How much more than the wanted part the network is shown, in reduced pixels."""
+    return network.REACH + SPLINE + (dots.MARGIN if screen.dots else SPECK // 2)
+
+
+@node("screen.remove", margin=margin_of)
+def remove(
+    image: Image,
+    screens: Screens,
+    tile: Tile,
+    valid: Image | None = None,
+    *,
+    skip: Ids = None,
+    device: Device = "cpu",
+) -> Image:
+    """Replace each found screen's dots by the tone that prints them, and keep all else exactly.
+
+    Args:
+        skip: The ids of screens to leave in.
+        device: 'cuda' runs the network on an NVIDIA GPU, and needs onnxruntime-gpu.
+    """
+    result = image
+    for screen in screens.without(listed(skip)).regions:
+        if (wanted := screen.finding.box & tile.core).area:
+            tone, share = _descreened(image, tile, screen, wanted, device)
+            here = wanted.within(tile.region)
+            if valid is not None:
+                share = share * valid[here]
+            result = image.copy() if result is image else result
+            result[here] += share * (tone - result[here])
+    return result
+
+
+def _descreened(
+    image: Image, tile: Tile, screen: Screen, wanted: Region, device: Device
+) -> tuple[Floats, Floats]:
+    """The continuous tone in the picture's own units, and the share of it that each pixel takes."""
+    step, frame = screen.step, reduced(tile.frame.region, screen.step)
+    shown = aligned(reduced(wanted, step).grown(_reach(screen)), network.STRIDE) & frame
+    read = shown.grown(carriers.MARGIN) & frame
+    pixels = image[(enlarged(read, step) & tile.frame.region).within(tile.region)]
+    unit = np.float32(tile.frame.grey_level / screen.gain)
+    pixels = shrunk(pixels / unit, step)
+
+    waves = carriers.carriers_of(visible(pixels, 1), read[:2], screen.inks)
+    inner = shown.within(read)
+    tone, odds = network.continuous_tone(pixels[inner], waves[:, *inner], screen.is_grey, device)
+    if screen.dots:
+        tone += screen.dots.detail(pixels[*inner, 0], tone[..., 0], waves[:, *inner])[..., None]
+    odds = cv2.blur(odds, (SPECK, SPECK)).reshape(odds.shape)
+    tone, odds = (_at(wanted, each, shown, step) for each in (tone, odds))
+    given = image[wanted.within(tile.region)]
+    tone = np.clip(tone * unit, np.minimum(given, 0), np.maximum(given, 255 * unit))
+    return tone, np.maximum(ramp(odds, BARE, DOTTED), _core(screen, wanted))
+
+
+def _core(screen: Screen, wanted: Region) -> Flags:
+    """Where the search was sure of dots. There the network has no say, and leaves no island."""
+    box, side = screen.finding.box, CELL * screen.step
+    rows = (np.arange(wanted.top, wanted.bottom) - box.top + side // 2) // side
+    columns = (np.arange(wanted.left, wanted.right) - box.left + side // 2) // side
+    return screen.core[rows][:, columns, None]
+
+
+def _at(wanted: Region, small: Floats, covered: Region, step: int) -> Floats:
+    """Reduced pixels, enlarged again and cut to a region of the frame."""
+    if step > 1:
+        bands = np.moveaxis(small, 2, 0)
+        cubic = cv2.INTER_CUBIC
+        small = np.dstack([cv2.resize(band, None, None, step, step, cubic) for band in bands])
+    return small[wanted.within(enlarged(covered, step))]

@@ -1,0 +1,1 @@
+"""Rebuilds the networks of `screen.remove`. See docs/screens.md."""
