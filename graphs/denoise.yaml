@@ -16,5 +16,6 @@ nodes:
     in: {image: nl_bayes, valid: source.valid, sigma: noise.white}
     with: {patch: $patch, radius: $radius, weights: $weights}
 
-  denoised: {type: sink.file, in: {image: nl_means}}
+  announce: {type: findings.announce, in: {image: nl_means, findings: noise.findings}}
+  denoised: {type: sink.file, in: {image: announce}}
   findings: {type: sink.record, in: {record: noise.findings}}

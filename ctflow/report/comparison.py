@@ -93,7 +93,7 @@ def _sweep(
             original = None if label == INPUT else image[inner]
             _show(comparison.entries[label], core, pixels[inner], original)
         if truth and comparison.truth:
-            ideal = truth.read(tile.region) / np.float32(truth.frame.grey_level)
+            ideal = _in_grey_levels(truth, tile.region, frame)
             counted = (valid * truth.valid(tile.region))[..., 0] > 0
             if is_first:
                 _show(comparison.truth, core, ideal[inner] * frame.grey_level, image[inner])
@@ -102,6 +102,12 @@ def _sweep(
                     raise UsageError(f"{label} and the truth differ in their number of channels.")
                 score = Score.of(pixels / frame.grey_level, ideal, counted, inner)
                 comparison.scores[label] = score + comparison.scores.get(label, Score())
+
+
+def _in_grey_levels(truth: Picture, region: Region, frame: Frame) -> Image:
+    """From the input's offset, which the truth's own may differ from."""
+    shift = (truth.frame.offset - frame.offset) / truth.frame.unit
+    return (truth.read(region) + np.float32(shift)) / np.float32(truth.frame.grey_level)
 
 
 def _as_given(*pictures_and_tile: Image | Tile) -> tuple[Image | Tile, ...]:

@@ -2,12 +2,11 @@
 
 import os
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from ..errors import UsageError
 from ..files import check_writable, staged, writing
-from ..graph.blueprint import Blueprint
 
 _NUMBER = re.compile(r"%\d*d")
 
@@ -18,12 +17,6 @@ def check_destination(path: Path, suffixes: Collection[str], taken: Iterable[Pat
     if any(_is(path, other) for other in taken):
         raise UsageError(f"{path} is an input or an output of this run. Choose another name.")
     check_writable(path)
-
-
-def files_read_by(blueprint: Blueprint) -> Iterator[Path]:
-    """Those that parameters name, such as a mask."""
-    for step in blueprint.steps.values():
-        yield from (value for value in step.parameters.values() if isinstance(value, Path))
 
 
 def save(path: Path, content: bytes) -> None:

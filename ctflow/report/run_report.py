@@ -8,6 +8,7 @@ import time
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from itertools import accumulate, islice
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,9 @@ from ..errors import DataError, NodeError
 from ..graph.blueprint import Blueprint, Step, Wire
 from ..model.endpoints import PIPE
 from .describe import summary
-from .destination import check_destination, files_read_by, save
+from .destination import check_destination, save
 from .embedding import as_text
+from .outlines import FINDINGS, outlines_of
 from .page import page
 from .places import Point
 from .previews import Preview, around, previews
@@ -53,7 +55,7 @@ class Report:
         arguments: Sequence[str],
     ) -> None:
         written = [p for job in jobs.values() for p in (job.paths | job.gathered).values()]
-        check_destination(path, [".html", ".htm"], [*jobs, *written, *files_read_by(blueprint)])
+        check_destination(path, [".html", ".htm"], [*jobs, *written, *blueprint.files])
         self._path, self._blueprint, self._points = path, blueprint, points
         self._arguments, self._count, self._start = arguments, len(jobs), time.monotonic()
         self._notes: list[str] = []
@@ -68,6 +70,8 @@ class Report:
             for file in islice((file for file in self.jobs if file in batch.outputs), SHOWN_INPUTS)
         }
         shown = {file: self._seen(file, bench) for file, bench in benches.items()}
+        for file, job in shown.items():
+            self._outline(job, benches[file])
         first = next((file for file, job in shown.items() if job.focus), None)
         wanted = {name for job in self.jobs.values() for name in job.destinations}
         names = self._blueprint.behind(wanted)
@@ -120,12 +124,19 @@ class Report:
             self._notes.append(f"{file} cannot be shown: {fault}")
         return again
 
+    def _outline(self, job: WatchedJob, bench: Bench) -> None:
+        """The first frame's findings are shown even if the run did not write them."""
+        is_missing = FINDINGS in self._blueprint.outputs and FINDINGS not in job.destinations
+        if is_missing and job.scenes and not _is_pipe(job.origin.data):
+            wire = self._blueprint.feed(FINDINGS)
+            record = bench.probe(self._blueprint, [wire], itemgetter(wire))
+            job.scenes[0]["outlines"] = outlines_of(record)
+
     def _previews(
         self, job: WatchedJob, bench: Bench, steps: Sequence[Step]
     ) -> tuple[dict[str, int] | None, dict[Wire, Preview]]:
-        file = job.origin.data
-        assert job.focus and isinstance(file, Path)
-        if file == PIPE or file.is_fifo():
+        assert job.focus
+        if _is_pipe(job.origin.data):
             self._notes.append("The nodes have no previews, since a pipe can be read only once.")
             return None, {}
         crop = around(job.focus)
@@ -161,6 +172,10 @@ class Report:
         if not self._blueprint.takes_input:
             return self._blueprint.source.node.name
         return "standard input" if file == PIPE else str(file)
+
+
+def _is_pipe(file: object) -> bool:
+    return isinstance(file, Path) and (file == PIPE or file.is_fifo())
 
 
 def _node(step: Step, count: Count, found: Mapping[Wire, Preview]) -> dict[str, Any]:

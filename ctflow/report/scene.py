@@ -6,11 +6,12 @@ from typing import Any
 
 from ..graph.blueprint import Blueprint, Wire
 from ..model.endpoints import Picture
-from ..model.geometry import Region
+from ..model.geometry import Frame, Region
 from ..model.ports import Kind
 from .cells import detail, most_telling
 from .embedding import as_text, exact_uri, rough_uri
 from .glimpse import Glimpse
+from .outlines import FINDINGS, outlines_of
 from .places import Point, squares
 from .spectrum import BLOCK, Decades, mean_power
 from .tones import Tones, gain_for, visible
@@ -72,7 +73,7 @@ class Scene:
             glimpses.append((f"input − {self._subtracted}", self._difference))
         natural = Tones(0, self._frame.grey_level)
         usual = Tones.of_picture(self._input.low, self._input.high, natural)
-        layers = [_Layer(name, glimpse, natural, usual) for name, glimpse in glimpses]
+        layers = [_Layer(name, glimpse, self._frame, usual) for name, glimpse in glimpses]
         decades = self._draw_spectra(layers)
         cells = self._fill(layers)
         longest = self._room // RECORD_SHARE // max(1, len(self._records))
@@ -85,6 +86,7 @@ class Scene:
             "whole": self._covers(cells),
             "layers": [layer.packed for layer in layers],
             "decades": vars(decades),
+            "outlines": outlines_of(self._records.get(FINDINGS)),
             "records": [
                 {"name": name, "text": as_text(record, longest, indent=2)}
                 for name, record in self._records.items()
@@ -145,8 +147,8 @@ class Scene:
 
 
 class _Layer:
-    def __init__(self, name: str, glimpse: Glimpse, natural: Tones, usual: Tones) -> None:
-        """`natural` tones run from black to white, and the `usual` ones are the input's."""
+    def __init__(self, name: str, glimpse: Glimpse, frame: Frame, usual: Tones) -> None:
+        """The `usual` tones are the input's."""
         self.glimpse = glimpse
         if glimpse.signed:
             self.tones = Tones.holding(max(-glimpse.low, glimpse.high), usual.step)
@@ -155,9 +157,9 @@ class _Layer:
         self.packed: dict[str, Any] = {
             "name": name,
             "signed": glimpse.signed,
-            "stretched": self.tones != natural,
-            "black": self.tones.black,
-            "step": self.tones.step,
+            "stretched": self.tones != Tones(0, frame.grey_level),
+            "black": self.tones.black * frame.unit + (0 if glimpse.signed else frame.offset),
+            "step": self.tones.step * frame.unit,
             "stored_gain": usual.step / self.tones.step,
             "gain": gain_for(glimpse.overview, usual.step) if glimpse.signed else 1,
             "channels": glimpse.overview.shape[2],

@@ -102,4 +102,5 @@ def _finding(kind: str, deviation: float, width: float, frame: Frame) -> Record:
         "box": [0, 0, frame.columns, frame.rows],
         "strength": round(deviation, 3),
         "width": round(width, 1),
+        "words": f"{kind}, {deviation:.1f} grey levels",
     }

@@ -4,13 +4,21 @@ import numpy as np
 
 from ctflow import Image, Tile, node
 
+from ..findings.model import Ids, listed
 from .model import OPPONENT, SPOT, Moire, bands, cleaned, mixed, spread
 
 
 @node("moire.remove", keep=False)
-def remove(image: Image, moire: Moire, tile: Tile, valid: Image | None = None) -> Image:
-    """Subtract the colour moiré that `moire.find` saw."""
-    boxes = [box for finding in moire.findings if (box := finding.box & tile.region).area]
+def remove(
+    image: Image, moire: Moire, tile: Tile, valid: Image | None = None, *, skip: Ids = None
+) -> Image:
+    """Subtract the colour moiré that `moire.find` saw.
+
+    Args:
+        skip: The ids of findings to leave in.
+    """
+    findings = moire.without(listed(skip)).findings
+    boxes = [box for finding in findings if (box := finding.box & tile.region).area]
     if not boxes:
         return image
     result, level = image.copy(), tile.frame.grey_level

@@ -185,3 +185,25 @@ def test_a_run_that_failed_says_why(page, call, halves):
     call("run", *halves, "a.png", "--report", "r.html", code=1)
     page.open("r.html")
     assert "failed" in page["files"].text and not page["pictures"].is_displayed()
+
+
+def test_a_finding_is_outlined_and_named_as_text(page, call, halves, write):
+    write(
+        "finding.py",
+        """
+        from ctflow import Frame, Record, node
+
+        @node("test.finding")
+        def finding(frame: Frame, peak: Record) -> Record:
+            return {"patterns": [{"id": "a-1", "kind": "<b>dots", "box": [45, 0, 80, 60]}, 7]}
+        """,
+    )
+    nodes = "{it: {type: test.finding, in: {peak: peak}}, findings: {type: sink.record, in: {record: it}}}"
+    graph = write("g.yaml", f"extends: halves.yaml\nnodes: {nodes}")
+    picture = save("a.png", np.zeros((60, 90), np.uint8))
+    call("run", *halves[:2], "--nodes", "finding.py", graph, picture, "--report", "r.html")
+    page.open("r.html")
+    page["wipe"].send_keys(Keys.HOME)
+    assert page["findings"].text == "a-1: <b>dots"
+    row = page.stage()[200]
+    assert row[len(row) // 2] > 100 and row[len(row) // 2 - 20] == row[len(row) // 2 + 20] == 0

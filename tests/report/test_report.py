@@ -193,3 +193,26 @@ def test_half_a_spectrum_unfolds_to_the_whole(size):
     patch = noise((size, size))
     whole = np.fft.fftshift(np.abs(np.fft.fft2(patch)))
     assert np.allclose(unfolded(np.abs(np.fft.rfft2(patch))), whole)
+
+
+def test_a_picture_far_from_zero_is_shown_in_its_own_units(call, halves, data_of, cells_of):
+    heights = 6378137 + scene(40, 50) / 1000
+    np.save("a.npy", heights)
+    call("run", *halves, "a.npy", "--report", "r.html")
+    [(index, values)] = cells_of(data_of("r.html")["scenes"][0], "input")
+    assert np.abs(values - heights[index]).max() < 0.003
+
+
+def test_findings_are_outlined_though_they_are_not_written(call, data_of):
+    call(
+        "run",
+        "restore",
+        Path(__file__).parents[2] / "examples/page.png",
+        "-o",
+        "a.png",
+        "--report",
+        "r.html",
+    )
+    [outline] = data_of("r.html")["scenes"][0]["outlines"]
+    assert outline["words"] == "four-ink screen, 150 lpi, top right"
+    assert outline["left"] > 300 > outline["bottom"]

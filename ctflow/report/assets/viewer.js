@@ -42,6 +42,7 @@ class Viewer {
     this.panes = layers.map(() => this.newPane());
     fill("panes", ...this.panes.map((pane) => pane.figure));
     this.describeCrops();
+    this.listFindings();
     this.refresh();
   }
 
@@ -71,6 +72,12 @@ class Viewer {
     const button = (cell) =>
       element("button", { onclick: () => this.visit(cell) }, `${cell.left}, ${cell.top}`);
     fill("crops", ...(whole ? [] : cells.map(button)));
+  }
+
+  listFindings() {
+    const button = (outline) =>
+      element("button", { onclick: () => this.visit(outline) }, `${outline.id}: ${outline.words}`);
+    fill("findings", ...this.scene.outlines.map(button));
   }
 
   // Moving about
@@ -245,9 +252,12 @@ class Viewer {
 
   mark(canvas) {
     const { pen, box } = this.prepare(canvas);
-    const { rows, columns, cells, whole } = this.scene;
+    const { rows, columns, cells, whole, outlines } = this.scene;
     pen.strokeStyle = "#ffd633";
     if (!whole) cells.forEach((cell) => pen.strokeRect(...box(cell)));
+    pen.strokeStyle = "#00e0ff";
+    pen.lineWidth = 3 * devicePixelRatio;
+    outlines.forEach((outline) => pen.strokeRect(...box(outline)));
     if (this.zoom < GRID_ZOOM) return;
     const reach = Math.ceil(this.stage.clientWidth / this.zoom / 2) + 1;
     const near = (middle, length) =>

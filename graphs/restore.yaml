@@ -1,0 +1,56 @@
+version: 1
+doc: Take off whatever was laid over the picture, say what it was, and keep all else.
+params:
+  strength: 1.0
+  mask: null
+  period: null
+  skip: null
+nodes:
+  source: {type: source.file}
+  within: {type: findings.within, in: {valid: source.valid}, with: {mask: $mask}}
+  hint:   {type: findings.period, in: {image: source}, with: {period: $period}}
+
+  # Halftone screens, region by region.
+  screens: {type: screen.find, in: {image: source, valid: within, period: hint}}
+  descreen:
+    type: screen.remove
+    in: {image: source, screens: screens, valid: within}
+    with: {skip: $skip}
+
+  # Colour moiré, where nothing is printed.
+  unprinted: {type: findings.outside, in: {valid: within, found: screens}}
+  moire:     {type: moire.find, in: {image: source, valid: unprinted}}
+  demoire:
+    type: moire.remove
+    in: {image: descreen, moire: moire, valid: unprinted}
+    with: {skip: $skip}
+
+  # Weave and interference, in what is left. What the user keeps must not pass for these.
+  not_skipped: {type: findings.outside, in: {valid: within, found: screens}, with: {ids: $skip}}
+  open:        {type: findings.outside, in: {valid: not_skipped, found: moire}, with: {ids: $skip}}
+  null_model:  {type: pattern.null_model.ridges}
+  peaks:    {type: pattern.peaks, in: {image: demoire, null_model: null_model, valid: open}}
+  judge:    {type: pattern.judge, in: {image: demoire, peaks: peaks, valid: open, period: hint}}
+  waves:    {type: pattern.fit, in: {image: demoire, verdict: judge, valid: open}}
+  chosen:   {type: pattern.skip, in: {pattern: waves}, with: {skip: $skip}}
+  steady:   {type: pattern.subtract_steady, in: {image: demoire, pattern: chosen, valid: open}}
+  drift:    {type: pattern.follow_drift, in: {image: steady, pattern: chosen, valid: open}}
+  leftover: {type: pattern.follow_drift, in: {image: drift, pattern: chosen, valid: open}}
+  confine:
+    type: pattern.confine
+    in: {before: steady, after: leftover, pattern: chosen, valid: open}
+  sweep:    {type: pattern.sweep, in: {image: confine, pattern: chosen, valid: open}}
+  destripe: {type: pattern.destripe, in: {image: sweep, pattern: chosen, valid: open}}
+
+  describe:
+    type: findings.describe
+    in: {screens: screens, moire: moire, waves: waves}
+    with: {skip: $skip}
+  announce: {type: findings.announce, in: {image: destripe, findings: describe}, with: {skip: $skip}}
+  take:
+    type: layer.take
+    in: {image: source, cartoon: announce}
+    with: {strength: $strength, mask: $mask}
+  restored: {type: sink.file, in: {image: take.cartoon}}
+  texture:  {type: sink.file, in: {image: take.texture}}
+  findings: {type: sink.record, in: {record: describe}}
