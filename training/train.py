@@ -108,7 +108,7 @@ def in_grey(pairs: NDArray[np.uint8]) -> NDArray[np.uint8]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pairs", type=Path)
-    parser.add_argument("folder", type=Path, help="gets colour.onnx and grey.onnx")
+    parser.add_argument("folder", type=Path, help="gets general.onnx and grey.onnx")
     arguments = parser.parse_args()
     torch.manual_seed(0)
     torch.set_num_threads(1)
@@ -116,7 +116,7 @@ def main() -> None:
     pairs = np.load(arguments.pairs, mmap_mode="r")
     network = Descreener().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
     train(network, pairs, STEPS, rate=1)
-    export(network, arguments.folder / "colour.onnx")
+    export(network, arguments.folder / "general.onnx")
     train(network, in_grey(pairs), GREY_STEPS, GREY_RATE)
     export(network, arguments.folder / "grey.onnx")
 

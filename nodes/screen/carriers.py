@@ -21,7 +21,8 @@ MARGIN = radius(TONE_SCALE) + CELL * (2 + radius(PHASE_SCALE))
 
 def plane_of(pixels: Floats, ink: Ink) -> Floats:
     """The mix of the channels in which the ink shows best. Grey stays as it is."""
-    return pixels @ (ink.colour / np.linalg.norm(ink.colour) / np.float32(len(ink.colour) ** 0.5))
+    weights = ink.colour / (np.linalg.norm(ink.colour) * len(ink.colour) ** 0.5)
+    return pixels @ weights.astype(np.float32)
 
 
 def cells_of(pixels: Floats, origin: Point, ink: Ink) -> Complexes:

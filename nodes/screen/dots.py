@@ -14,7 +14,7 @@ from ..pattern.gaussian import mean_inside, radius
 from ..pattern.plane import ramp
 from .carriers import FULL_SWING, carriers_of
 from .inks import BLACK, Ink
-from .network import continuous_tone
+from .network import GREY, continuous_tone
 from .shrinking import LONGEST_PERIOD
 
 ORDERS = [(i, j) for i in range(4) for j in range(4) if 0 < i + j <= 4]
@@ -73,7 +73,7 @@ def learn_dots(patches: Floats, ink: Ink) -> Dots | None:
 def _sampled(patch: Floats, ink: Ink) -> Floats:
     """The scan, the network's tone and the two carriers, at some of the pixels."""
     carriers = carriers_of(patch, (0, 0), {BLACK: ink})
-    tone, _ = continuous_tone(patch, carriers, is_grey=True, device="cpu")
+    tone, _ = continuous_tone(GREY, patch, carriers, is_grey=True, device="cpu")
     planes = np.array([patch[..., 0], tone[..., 0], *carriers[2 * BLACK :]])
     return planes[:, BORDER:-BORDER, BORDER:-BORDER].reshape(len(planes), -1)[:, ::STRIDE]
 

@@ -33,7 +33,7 @@ class Screen:
     def holds(self, places: Integers) -> Flags:
         """Whether each (row, column) of the frame lies in the core."""
         cells = np.rint((places - self.finding.box[:2]) / (CELL * self.step)).astype(int)
-        inside = ((cells >= 0) & (cells < self.core.shape)).all(axis=1)
+        inside = np.asarray(((cells >= 0) & (cells < self.core.shape)).all(axis=1))
         inside[inside] = self.core[*cells[inside].T]
         return inside
 

@@ -5,6 +5,7 @@ from ctflow import Image, Region, Tile, node
 
 from ..findings.model import Ids, listed
 from ..kernels.arrays import Flags, Floats
+from ..kernels.blur import blur
 from ..model.session import Device
 from ..pattern.envelope import CELL
 from ..pattern.plane import ramp
@@ -69,10 +70,13 @@ def _descreened(
 
     waves = carriers.carriers_of(visible(pixels, 1), read[:2], screen.inks)
     inner = shown.within(read)
-    tone, odds = network.continuous_tone(pixels[inner], waves[:, *inner], screen.is_grey, device)
+    weights = network.GREY if screen.dots else network.GENERAL
+    tone, odds = network.continuous_tone(
+        weights, pixels[inner], waves[:, *inner], screen.is_grey, device
+    )
     if screen.dots:
         tone += screen.dots.detail(pixels[*inner, 0], tone[..., 0], waves[:, *inner])[..., None]
-    odds = cv2.blur(odds, (SPECK, SPECK)).reshape(odds.shape)
+    odds = blur(odds, np.full(SPECK, 1 / SPECK))
     tone, odds = (_at(wanted, each, shown, step) for each in (tone, odds))
     given = image[wanted.within(tile.region)]
     tone = np.clip(tone * unit, np.minimum(given, 0), np.maximum(given, 255 * unit))

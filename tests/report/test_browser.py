@@ -198,8 +198,15 @@ def test_a_finding_is_outlined_and_named_as_text(page, call, halves, write):
             return {"patterns": [{"id": "a-1", "kind": "<b>dots", "box": [45, 0, 80, 60]}, 7]}
         """,
     )
-    nodes = "{it: {type: test.finding, in: {peak: peak}}, findings: {type: sink.record, in: {record: it}}}"
-    graph = write("g.yaml", f"extends: halves.yaml\nnodes: {nodes}")
+    graph = write(
+        "g.yaml",
+        """
+        extends: halves.yaml
+        nodes:
+          it: {type: test.finding, in: {peak: peak}}
+          findings: {type: sink.record, in: {record: it}}
+        """,
+    )
     picture = save("a.png", np.zeros((60, 90), np.uint8))
     call("run", *halves[:2], "--nodes", "finding.py", graph, picture, "--report", "r.html")
     page.open("r.html")

@@ -197,7 +197,7 @@ def test_a_picture_without_a_screen_stays(name):
     assert not result["texture"].any() and not result["findings"]["patterns"]
 
 
-@pytest.mark.parametrize("weights", [network.COLOUR, network.GREY])
+@pytest.mark.parametrize("weights", [network.GENERAL, network.GREY])
 def test_the_weights_are_named_by_their_content(weights):
     assert weights.stem.endswith(hashlib.sha256(weights.read_bytes()).hexdigest()[:8])
 
@@ -208,7 +208,8 @@ def test_the_network_looks_no_further_than_it_says():
     after = before.copy()
     after[72:88, 72:88] = 0
     one, other = (
-        network.continuous_tone(each, carriers, False, "cpu")[0] for each in (before, after)
+        network.continuous_tone(network.GENERAL, each, carriers, False, "cpu")[0]
+        for each in (before, after)
     )
     changed = np.argwhere((one != other).any(axis=2))
     assert changed.min() >= 72 - network.REACH + 7 and changed.max() < 88 + network.REACH - 7
