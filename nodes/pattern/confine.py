@@ -60,7 +60,9 @@ def confine(
         return after
     confined, taken, known = after.copy(), before - after, known_in(valid)
     for channel, drifting in enumerate(map(_partial, pattern.channels)):
-        if drifting:
+        if drifting and drifting.box and not (drifting.box & tile.core).area:
+            confined[..., channel] = before[..., channel]
+        elif drifting:
             layer, rest = (Plane.of(each[..., channel], known, tile) for each in (taken, after))
             present = layer.boxed(_presence(layer, rest, drifting), drifting.box)
             confined[..., channel] = before[..., channel] - present * taken[..., channel]

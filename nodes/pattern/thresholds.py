@@ -31,6 +31,10 @@ class Thresholds(NamedTuple):
     """Nats, plus standard errors. By trial on scenes: a weave's weaker waves reach this."""
     prominent: float = 2
     """Nats. The edges of photographs, and what steady waves leave behind, make lower peaks."""
+    towering: float = 3.5
+    """Nats. Walls and panels in enlarged photographs reach 2.9."""
+    cycles: float = 8
+    """In the frame. A wave with fewer counts for less: photographs' shapes mimic five by chance."""
     long_significance: float = 5
     """Standard errors of a long wave. No lower one passes the test, even with a hint."""
     typical: float = 0.6

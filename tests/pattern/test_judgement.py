@@ -44,6 +44,13 @@ def test_each_rejection_has_a_reason(name, words, doubtful, caplog):
     assert (record["kept"][0] in caplog.messages) == doubtful
 
 
+def test_a_faint_weave_on_a_part_is_taken_with_a_doubt():
+    weave = 9 * np.cos(1.1 * X + np.sin(Y / 50)) + 8 * np.cos(0.8 * Y + np.sin(X / 60))
+    record = run(np.round(PHOTOGRAPH + weave * (X < 240) * (Y > 100)))["pattern"]
+    assert record["found"] and "no cloth or mesh" in record["doubtful"][0]
+    assert not run(np.round(PHOTOGRAPH + weave))["pattern"]["doubtful"]
+
+
 def test_the_sample_pictures_with_nothing_to_remove_stay(data):
     files = [*data.glob("keep/*"), *data.glob("classic/*"), *data.glob("lattice/[bft]*")]
     assert len(files) > 20

@@ -45,7 +45,7 @@ def find_candidates(sample: Sample, null_model: Background) -> Candidates:
     if not sample:
         return Candidates()
     found = [
-        Candidate(wave, null_model.chance_of_phasor(wave.significance), is_long=True)
+        Candidate(wave, null_model.chance_of_phasor(_discounted(wave, sample)), is_long=True)
         for wave in find_long_waves(sample.overview)
     ]
     lines = find_lines(sample)
@@ -67,6 +67,12 @@ def find_candidates(sample: Sample, null_model: Background) -> Candidates:
         chances = _lowered(chances, local, sample, null_model, lines)
         found += (Candidate(*pair, quarter=number) for pair in zip(local, chances, strict=True))
     return Candidates(tuple(found), lines, sample.size, sample.stack.pixels.size // 2)
+
+
+def _discounted(wave: Wave, sample: Sample) -> float:
+    """The significance of a long wave, less if the frame holds few of its cycles."""
+    cycles = float(np.hypot(*(np.ptp(sample.corners, axis=0) + sample.size) * wave.frequency))
+    return wave.significance * min(1, cycles / THRESHOLDS.cycles)
 
 
 def _shows(whole: Wave, local: Wave, sample: Sample) -> bool:

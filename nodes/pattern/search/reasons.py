@@ -13,6 +13,7 @@ class Reason(Enum):
     THING = "it has sharp edges and covers only a part of the picture, as blinds or a fence do"
     SMALL = "it covers only a small part of the picture"
     EDGES = "it is faint and has corners, as edges have that happen to be evenly spaced"
+    BUILT = "it is level or upright and covers only a part of the picture, as a wall does"
     HIDING = "the picture's edges do not go on under it, so it may be the surface of a thing"
     COMPANY = "it lies beside a stronger repeat that belongs to the picture"
 
@@ -22,7 +23,9 @@ class Reason(Enum):
         return self not in (Reason.TEXT, Reason.DRAWN, Reason.COMPANY)
 
 
-def reason_to_keep(signs: Signs, *, in_lattice: bool, beside_subject: bool) -> Reason | None:
+def reason_to_keep(
+    signs: Signs, *, in_lattice: bool, has_weft: bool, beside_subject: bool
+) -> Reason | None:
     """None if the wave lies over the picture. The less it looks like a sine, the more is asked."""
     has_corners = signs.harmonics > THRESHOLDS.soft
     is_strong = signs.contrast > THRESHOLDS.ink
@@ -40,6 +43,7 @@ def reason_to_keep(signs: Signs, *, in_lattice: bool, beside_subject: bool) -> R
         Reason.LINES: signs.harmonics > THRESHOLDS.thin and not is_sensors,
         Reason.THING: (has_corners or is_flat) and not (is_whole or is_embossed),
         Reason.EDGES: has_corners and signs.faint and not is_sensors,
+        Reason.BUILT: signs.plumb and not (is_whole or has_weft or signs.steady),
         Reason.HIDING: not (is_whole or signs.steady or is_crossed),
     }
     return next((reason for reason, holds in applies.items() if holds), None)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..model import Lines, Wave
 from ..thresholds import THRESHOLDS
 from .candidates import Candidate, Candidates
-from .kinship import head, in_lattice, is_kin, is_mirrored, is_same, is_weft
+from .kinship import crossing, head, in_lattice, is_kin, is_mirrored, is_same, is_weft
 from .reasons import Reason, reason_to_keep
 from .sample import Sample
 from .signs import read_signs
@@ -21,8 +21,7 @@ class Subject(NamedTuple):
     reason: Reason
 
     def __str__(self) -> str:
-        where = f"every {self.wave.period:.1f} pixels, at {round(self.wave.angle) % 180} degrees,"
-        return f"Something that repeats {where} was left in: {self.reason.value}."
+        return f"{_called(self.wave)} was left in: {self.reason.value}."
 
 
 @dataclass
@@ -35,6 +34,8 @@ class Ruling:
     """Their other waves that passed the test."""
     subjects: list[Subject] = field(default_factory=list)
     """That of each periodic thing that belongs to the picture."""
+    narrow: Wave | None = None
+    """The first wave that is believed, if it drifts, ends, and has a low peak."""
     lines: dict[int, Lines] = field(default_factory=dict)
     """By channel, the offsets that are believed even without a wave."""
 
@@ -45,7 +46,9 @@ class Ruling:
     @property
     def doubts(self) -> list[str]:
         first = self.subjects[: self.has_strong_subject]
-        return [str(subject) for subject in first if subject.reason.is_doubtful]
+        left = [str(subject) for subject in first if subject.reason.is_doubtful]
+        taken = "was taken off a part of the picture: check that it was no cloth or mesh."
+        return [*left, f"{_called(self.narrow)} {taken}"] if self.narrow else left
 
     @property
     def has_strong_subject(self) -> bool:
@@ -112,17 +115,22 @@ def rule(
 def _subject(
     waves: Sequence[Wave], peaks: Sequence[Wave], sample: Sample, ruling: Ruling, hint: float | None
 ) -> Subject | None:
-    """The thing in the picture that makes any of the waves, if there is one."""
+    """The thing in the picture that makes any of the waves, if any. A narrow pass is noted."""
     for wave in waves:
+        signs = read_signs(sample, wave)
         reason = reason_to_keep(
-            read_signs(sample, wave),
+            signs,
             in_lattice=in_lattice(wave, peaks, ruling.resolution),
+            has_weft=any(is_weft(other, wave) for other in crossing(wave, peaks)),
             beside_subject=bool(ruling.subjects),
         )
         if reason and reason.is_doubtful and _is_near(wave, hint):
             return None
         if reason:
             return Subject(wave, reason)
+    is_low = wave.prominence < THRESHOLDS.towering and not _is_near(wave, hint)
+    if is_low and not (ruling.believed or signs.steady or signs.cover > THRESHOLDS.whole):
+        ruling.narrow = wave
     return None
 
 
@@ -157,3 +165,8 @@ def _meaningful(
 
 def _is_near(wave: Wave, hint: float | None) -> bool:
     return hint is not None and abs(wave.period / hint - 1) < THRESHOLDS.hint_tolerance
+
+
+def _called(wave: Wave) -> str:
+    angle = round(wave.angle) % 180
+    return f"Something that repeats every {wave.period:.1f} pixels, at {angle} degrees,"

@@ -18,6 +18,7 @@ from ..gaussian import spread
 from ..model import Wave, detail_scale
 from ..plane import TINY, Plane
 from ..thresholds import THRESHOLDS
+from .kinship import tilt
 from .sample import Sample, levelled
 from .steadiness import steady_among
 from .text import text_depth
@@ -27,6 +28,7 @@ SURE = 2  # standard errors, which are taken off each harmonic
 LEAST_CYCLES = 3  # in a patch; with fewer, a wave's local strength cannot be read
 STRONG_QUANTILE, WEAK = 0.8, 0.3  # a place has a wave if it has this much of the strong places'
 FLAT_SIDE, FLAT_RANGE = 0.2, 0.25  # a flat window, in periods and in amplitudes
+PLUMB = 5  # degrees
 LOCKED = 0.05  # cycles over the frame, by which a wave may miss the grid of pixels
 
 
@@ -44,6 +46,8 @@ class Signs:
     """The strength of the picture's edges under it, over that where it is absent."""
     faint: bool
     """Whether its peak is low, so that only its phase speaks for it."""
+    plumb: bool
+    """Whether it is level or upright, as what people build is, and its peak is not very high."""
     steady: bool
     locked: bool
     """Whether it repeats exactly after a few whole rows or columns."""
@@ -53,6 +57,7 @@ class Signs:
 
 def read_signs(sample: Sample, wave: Wave) -> Signs:
     share, is_faint = None, not wave.phasor and wave.prominence < THRESHOLDS.prominent
+    is_plumb = tilt(wave) < PLUMB and wave.prominence < THRESHOLDS.towering
     if not wave.phasor and (groups := steady_among(sample, [wave])):
         [wave], share = groups[0].waves, groups[0].share
     detail = levelled(sample.stack).detail(max(detail_scale([wave]), 1))
@@ -69,6 +74,7 @@ def read_signs(sample: Sample, wave: Wave) -> Signs:
         share or float(np.average(present, weights=covered)),
         _crossed(sample.stack, covered, present, wave),
         faint=is_faint,
+        plumb=is_plumb,
         steady=bool(wave.phasor),
         locked=bool(wave.phasor) and _is_locked(wave, int(np.ptp(sample.corners)) + sample.size),
         depth=text_depth(sample, wave),
