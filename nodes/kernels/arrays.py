@@ -11,3 +11,8 @@ Doubles = NDArray[np.floating[Any]]
 Complexes = NDArray[np.complex64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+
+Point = tuple[int, int]
+"""A row and a column."""
+Frequency = tuple[float, float]
+"""In cycles a pixel, down and across."""

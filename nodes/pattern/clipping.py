@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..kernels.arrays import Flags, Floats
-from .gaussian import radius, spread
+from ..kernels.gaussian import radius, spread
 from .plane import TINY, Plane
 
 # Grey levels beyond which a pixel is taken as clipped. White parts 253 from 254 in 8 bits, and also

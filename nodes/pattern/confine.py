@@ -3,10 +3,11 @@ import numpy as np
 from ctflow import Image, Tile, node
 
 from ..kernels.arrays import Floats
-from .envelope import CELL, envelope, on_pixels
-from .gaussian import radius
+from ..kernels.envelope import CELL, envelope, on_pixels
+from ..kernels.gaussian import radius
+from ..kernels.ramp import ramp
 from .model import Channel, Drifting, Pattern, detail_scale
-from .plane import TINY, Plane, known_in, ramp
+from .plane import TINY, Plane, known_in
 
 POOL_SCALE, BUSY_SCALE = 13, 3  # pixels
 QUIETEST = 0.5  # floors; a quieter place is trusted no further

@@ -3,6 +3,7 @@ from collections.abc import Iterator
 
 from ctflow import Frame, Record, node
 
+from ..screen.model import Screen
 from .model import Channel, Pattern, Wave
 
 log = logging.getLogger("ctflow")
@@ -15,8 +16,14 @@ def _waves_of(channel: Channel) -> Iterator[tuple[str, Wave]]:
         yield from (("steady", wave) for wave in steady.waves)
     if channel.drifting:
         yield from (("drifting", wave) for wave in channel.drifting.waves)
-    if channel.screen:
-        yield from (("screen", wave) for wave in channel.screen.axes)
+
+
+def _axes_of(screen: Screen) -> Iterator[tuple[int, Wave]]:
+    """Those of each ink, in the channel where it shows most."""
+    for ink in screen.inks.values():
+        for down, across in (ink.axes / screen.step).tolist():
+            wave = Wave((down, across), float(ink.colour.max()), ink.significance)
+            yield int(ink.colour.argmax()), wave
 
 
 def _rounded(value: float) -> float:
@@ -37,23 +44,28 @@ def _entry(channel: int, kind: str, wave: Wave, grey_level: float) -> Record:
 @node("pattern.describe")
 def describe(pattern: Pattern, frame: Frame) -> Record:
     """List the waves that were found: period, angle, amplitude and significance of each."""
-    channels = list(enumerate(pattern.channels))
+    channels, grey_level = list(enumerate(pattern.channels)), frame.grey_level * frame.unit
     waves = [
-        _entry(number, kind, wave, frame.grey_level)
+        _entry(number, kind, wave, grey_level)
         for number, channel in channels
         for kind, wave in _waves_of(channel)
+    ]
+    waves += [
+        _entry(number, "screen", wave, grey_level)
+        for screen in pattern.screens.regions
+        for number, wave in _axes_of(screen)
     ]
     offsets = [
         {
             "channel": number,
             "lines": "columns" if channel.lines.upright else "rows",
-            "deviation": _rounded(channel.lines.deviation * frame.grey_level),
+            "deviation": _rounded(channel.lines.deviation * grey_level),
         }
         for number, channel in channels
         if channel.lines
     ]
     return {
-        "found": any(pattern.channels),
+        "found": bool(pattern),
         "waves": sorted(waves, key=lambda wave: -wave["amplitude"])[:MOST_WAVES],
         "swept": [number for number, channel in channels if channel.comb],
         "offsets": offsets,
@@ -65,7 +77,7 @@ def describe(pattern: Pattern, frame: Frame) -> Record:
 @node("pattern.announce")
 def announce(pattern: Pattern) -> Pattern:
     """Hand the pattern on, and tell the user if there is none or if something is doubtful."""
-    if not any(pattern.channels):
+    if not pattern:
         log.info("No periodic pattern was found, so the picture is left as it is.")
     for doubt in pattern.doubts:
         log.info(doubt)

@@ -1,5 +1,8 @@
+from dataclasses import replace
+
 from ctflow import Image, Scan, node
 
+from ..screen.model import Screens
 from .judge import Verdict
 from .model import Channel, Pattern
 from .search.channel import fit_channel
@@ -9,13 +12,20 @@ from .search.reading import Reader
 
 
 @node("pattern.fit", hold=False)
-def fit(image: Scan[Image], verdict: Verdict, valid: Scan[Image] | None = None) -> Pattern:
+def fit(
+    image: Scan[Image],
+    verdict: Verdict,
+    valid: Scan[Image] | None = None,
+    screens: Screens | None = None,
+) -> Pattern:
     """Measure the patterns that were believed: their waves, and where in the frame they are.
 
-    In a clip it measures each frame, even if the verdict is held, since bands roll.
+    In a clip it measures each frame, even if the verdict is held, since bands roll. Any
+    `screens` are handed on with the waves.
     """
     has_long_waves = any(ruling.long_waves for ruling in verdict.channels)
-    return fitted(verdict, Reader(image, valid, overviews=has_long_waves))
+    waves = fitted(verdict, Reader(image, valid, overviews=has_long_waves))
+    return waves if screens is None else replace(waves, screens=screens)
 
 
 def fitted(verdict: Verdict, reader: Reader) -> Pattern:

@@ -5,11 +5,11 @@ import numpy as np
 
 from ctflow import Image, Tile, node
 
-from ..kernels.arrays import Complexes, Floats
+from ..kernels.arrays import Complexes, Floats, Frequency
 from ..kernels.compiled import kernel
-from .envelope import CELL, add_waves, cover, envelopes, even_cover
-from .gaussian import radius, spread_planes, taps_for
-from .model import Channel, Drifting, Frequency, Pattern, Response, Wave, detail_scale, overlaps
+from ..kernels.envelope import CELL, add_waves, cover, envelopes, even_cover
+from ..kernels.gaussian import radius, spread_planes, taps_for
+from .model import Channel, Drifting, Pattern, Response, Wave, detail_scale, overlaps
 from .plane import TINY, Plane, by_channel
 
 LEAST_REACH, MOST_REACH = 12, 32  # pixels over which a wave's strength and phase are taken to hold

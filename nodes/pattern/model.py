@@ -13,10 +13,8 @@ import numpy as np
 from ctflow import Region
 
 from ..findings.model import Finding
-from ..kernels.arrays import Flags, Floats
-
-Point = tuple[int, int]
-Frequency = tuple[float, float]
+from ..kernels.arrays import Flags, Floats, Frequency
+from ..screen.model import Screens
 
 
 @dataclass(frozen=True)
@@ -120,35 +118,17 @@ class Lines:
     finding: str = ""
 
 
-@dataclass(frozen=True, eq=False)
-class Screen:
-    """A halftone screen."""
-
-    axes: tuple[Wave, Wave]
-    tones: tuple[float, float]
-    """Those of the table's first and last layer."""
-    table: Floats
-    """What the screen adds to the picture, by tone and by its phase along each axis."""
-    roughness: float = 0.0
-    """From 0 if the table predicts the dots well, to 1 on coarse paper or under other inks."""
-
-    @property
-    def period(self) -> float:
-        return max(axis.period for axis in self.axes)
-
-
 @dataclass(frozen=True)
 class Channel:
-    """What was found in one channel. It has either a screen or any of the others."""
+    """What was found in one channel."""
 
     steady: tuple[Steady, ...] = ()
     drifting: Drifting | None = None
     comb: Comb | None = None
     lines: Lines | None = None
-    screen: Screen | None = None
 
     def __bool__(self) -> bool:
-        return bool(self.steady or self.drifting or self.lines or self.screen)
+        return bool(self.steady or self.drifting or self.lines)
 
     @property
     def groups(self) -> tuple[Steady | Drifting, ...]:
@@ -185,6 +165,11 @@ class Pattern:
     """Reasons for a person to look."""
     reasons: list[str] = field(default_factory=list)
     """Why each periodic thing that was not believed is left to the picture."""
+    screens: Screens = field(default_factory=Screens)
+    """The printed regions, which were not searched for waves."""
+
+    def __bool__(self) -> bool:
+        return bool(self.screens) or any(self.channels)
 
     def without(self, ids: Collection[str]) -> "Pattern":
         """Less the findings with these ids. Other ids are ignored."""

@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from ctflow import Image, Region, Tile, share
 
-from ..kernels.arrays import Floats
+from ..kernels.arrays import Floats, Frequency, Point
+from ..kernels.gaussian import mean_inside, radius, spread, taps_for
 from ..kernels.planes import picture_of, planes_of
-from .gaussian import mean_inside, radius, spread, taps_for
-from .model import Frequency, Point
 
 Part = TypeVar("Part")
 
@@ -139,12 +138,6 @@ def by_channel(
 
     share(clean, range(len(planes)))
     return picture_of(planes, tile.inner[0])
-
-
-def ramp(values: Floats, low: float, high: float) -> Floats:
-    """0 up to `low`, 1 from `high`, and linear between."""
-    shares = (values - np.float32(low)) * np.float32(1 / (high - low))
-    return np.clip(shares, 0, 1, out=shares)
 
 
 def unit_wave(frequency: float, start: Any, length: int) -> NDArray[np.complex64]:

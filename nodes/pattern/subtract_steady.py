@@ -7,11 +7,12 @@ import numpy as np
 from ctflow import Image, Tile, node
 
 from ..kernels.arrays import Floats, Integers
+from ..kernels.envelope import CELL, cover, on_pixels
+from ..kernels.gaussian import radius, spread
+from ..kernels.ramp import ramp
 from . import clipping
-from .envelope import CELL, cover, on_pixels
-from .gaussian import radius, spread
 from .model import Channel, Chart, Pattern, Steady, Wave
-from .plane import Plane, ramp, take_off, unit_wave
+from .plane import Plane, take_off, unit_wave
 
 LEAST_POWER = 0.02  # of the waves' own; a quieter place has no louder vote
 NEAR_SCALE, FAR_SCALE = 1.4, 3.4  # cells over which votes are counted, and then the counts

@@ -4,7 +4,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ctflow import Image, Tile, node
 
 from ..kernels.arrays import Floats
-from .gaussian import radius
+from ..kernels.gaussian import radius
 from .model import Channel, Comb, Pattern
 from .plane import TINY, Plane, take_off
 

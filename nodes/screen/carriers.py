@@ -4,12 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..kernels.arrays import Complexes, Floats
-from ..pattern.envelope import CELL, add_wave, envelopes
-from ..pattern.gaussian import radius, spread
+from ..kernels.arrays import Complexes, Floats, Point
+from ..kernels.envelope import CELL, add_wave, envelopes
+from ..kernels.gaussian import radius, spread
 from .inks import ABSORPTION, Ink
-
-Point = tuple[int, int]
 
 TONE_SCALE = 3.0  # pixels; this blur is taken off, so that the tone does not leak into the waves
 PHASE_SCALE = 2.0  # cells over which a lattice is taken to be straight

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from ..kernels.arrays import Floats
-from ..pattern.gaussian import mean_inside, radius
-from ..pattern.plane import ramp
+from ..kernels.gaussian import mean_inside, radius
+from ..kernels.ramp import ramp
 from .carriers import FULL_SWING, carriers_of
 from .inks import BLACK, Ink
 from .network import GREY, continuous_tone

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ctflow import Region
 
 from ..kernels.arrays import Flags, Floats
-from ..pattern.envelope import CELL, cover
-from ..pattern.gaussian import radius, spread
+from ..kernels.envelope import CELL, cover
+from ..kernels.gaussian import radius, spread
 from .carriers import cells_of
 from .inks import Ink
 from .reading import PIECE, Reader

@@ -12,10 +12,12 @@ def find(
     valid: Scan[Image] | None = None,
     *,
     period: Annotated[float, Range(0, 10_000)] | None = None,
+    finest: Annotated[float, Range(0, 10_000)] = 0.0,
 ) -> Screens:
     """Find the regions that are printed with a halftone screen, and each one's inks.
 
     Args:
         period: A hint, in pixels. A square lattice of about this period is taken for a screen.
+        finest: A screen with a shorter period, in pixels, is passed over.
     """
-    return find_screens(image, valid, period)
+    return find_screens(image, valid, period, finest)

@@ -19,6 +19,7 @@ FAINTEST = 0.06  # of the strongest ink's amplitude
 MOST_SKEW = 0.18  # of the frequency, from a true square; inks 15 degrees apart differ by 0.26
 MOST_RATIO = 1.3  # of two inks' periods; a first harmonic has 1.41
 ALIASED = 0.4  # cycles a pixel, above which other inks may show at any frequency
+LOG_DEVIATION = math.pi / math.sqrt(6)  # of the log of the power that noise has in a bin
 HARMONICS = np.array(list(product(range(-3, 4), repeat=2)))
 
 
@@ -30,6 +31,8 @@ class Ink:
     """(2, 2): its two frequencies, down and across, in cycles a pixel. The stronger is first."""
     colour: Floats
     """The dots' mean amplitude in each channel, in grey levels."""
+    significance: float
+    """The height of its peak over the spectrum around it, in standard errors."""
 
     @property
     def period(self) -> float:
@@ -62,7 +65,9 @@ def inks_in(patches: Floats) -> list[Ink]:
         if not likely.any() or (inks and not _goes_with(inks[0], 1 / speed)):
             continue
         pair = [first, likely.argmax()]
-        inks.append(Ink(frequencies[pair], spectrum[:, *peaks.bins[pair].T].mean(axis=1)))
+        colour = spectrum[:, *peaks.bins[pair].T].mean(axis=1)
+        height = math.log(peaks.prominences[first]) * math.sqrt(len(patches)) / LOG_DEVIATION
+        inks.append(Ink(frequencies[pair], colour, height))
         nearest = apart(frequencies[:, None], HARMONICS @ inks[-1].axes).min(axis=1)
         free &= nearest > 1 / patches.shape[1]
     return inks

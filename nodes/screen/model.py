@@ -7,7 +7,7 @@ import numpy as np
 
 from ..findings.model import Finding
 from ..kernels.arrays import Flags, Integers
-from ..pattern.envelope import CELL
+from ..kernels.envelope import CELL
 from .dots import Dots
 from .inks import Ink
 

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.arrays import Doubles, Floats, Integers
-from ..pattern.plane import Plane
-from ..pattern.search.spectrum import bin_radius, patch_powers
+from ..kernels.hann import bin_radius, patch_powers
 
 RING = (0, 3), (1, 3), (2, 2), (3, 1), (3, 0), (3, -1), (2, -2), (1, -3)
 """Half of a ring of bins around a peak, just outside the main lobe of Hann's window."""
@@ -22,11 +21,13 @@ class Peaks(NamedTuple):
     frequencies: Doubles
     """(peaks, 2): in cycles a pixel, down and across."""
     amplitudes: Floats
+    prominences: Floats
+    """Each one's power over that of the highest ridge through it."""
 
 
 def powers_of(patches: Floats) -> Floats:
     """From (n, size, size, channels) to each channel's squared amplitudes, channels first."""
-    return np.array([patch_powers(Plane(each, (0, 0))) for each in np.moveaxis(patches, 3, 0)])
+    return np.array([patch_powers(each) for each in np.moveaxis(patches, 3, 0)])
 
 
 def peaks_of(powers: Floats, least_amplitude: float, least_prominence: float) -> Peaks:
@@ -47,11 +48,13 @@ def peaks_of(powers: Floats, least_amplitude: float, least_prominence: float) ->
         return padded[patches, rows + REACH + down, columns + REACH + across] + np.float32(ROUNDING)
 
     ridge = np.sqrt(np.max([at(y, x) * at(-y, -x) for y, x in RING], axis=0))
-    kept = at(0, 0) > least_prominence * ridge
+    prominences = at(0, 0) / ridge
+    kept = prominences > least_prominence
     patches, rows, columns = patches[kept], rows[kept], columns[kept]
     bins = np.stack([rows, columns], axis=1)
     shifts = [_vertex(at(-y, -x), at(0, 0), at(y, x)) for y, x in ((1, 0), (0, 1))]
-    return Peaks(patches, bins, folded((bins + np.transpose(shifts)) / size), np.sqrt(at(0, 0)))
+    frequencies = folded((bins + np.transpose(shifts)) / size)
+    return Peaks(patches, bins, frequencies, np.sqrt(at(0, 0)), prominences[kept])
 
 
 def folded(frequencies: Doubles) -> Doubles:

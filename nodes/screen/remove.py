@@ -6,9 +6,9 @@ from ctflow import Image, Region, Tile, node
 from ..findings.model import Ids, listed
 from ..kernels.arrays import Flags, Floats
 from ..kernels.blur import blur
+from ..kernels.envelope import CELL
+from ..kernels.ramp import ramp
 from ..model.session import Device
-from ..pattern.envelope import CELL
-from ..pattern.plane import ramp
 from . import carriers, dots, network
 from .model import Screen, Screens
 from .reading import visible

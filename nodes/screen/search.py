@@ -11,7 +11,7 @@ from ctflow import Image, Region, Scan
 from ..findings.model import Finding
 from ..findings.words import place_of
 from ..kernels.arrays import Flags, Floats, Integers
-from ..pattern.envelope import CELL
+from ..kernels.envelope import CELL
 from .dots import learn_dots
 from .extent import Extent, extents_in, map_dots
 from .inks import Ink, inks_in, plates_of

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.arrays import Complexes, Floats
-from ..pattern.envelope import cover, envelopes
-from ..pattern.gaussian import mean_inside, spread
+from ..kernels.envelope import cover, envelopes
+from ..kernels.gaussian import mean_inside, spread
 from .carriers import TONE_SCALE, plane_of
 from .inks import Ink
 

@@ -3,13 +3,8 @@
 import numpy as np
 import pytest
 from pictures import noise
-from scipy.ndimage import gaussian_filter, map_coordinates, sobel
 
-from ctflow_nodes.kernels.planes import bordered_planes, picture_of, planes_of
-from ctflow_nodes.pattern import follow_drift as drift
-from ctflow_nodes.pattern.along_edges import along_edges
-from ctflow_nodes.pattern.dots import PHASES, TONES, render
-from ctflow_nodes.pattern.envelope import (
+from ctflow_nodes.kernels.envelope import (
     CELL,
     add_wave,
     add_waves,
@@ -18,11 +13,13 @@ from ctflow_nodes.pattern.envelope import (
     envelopes,
     even_cover,
 )
-from ctflow_nodes.pattern.gaussian import spread
-from ctflow_nodes.pattern.model import Drifting, Screen, Wave, overlaps
+from ctflow_nodes.kernels.gaussian import spread
+from ctflow_nodes.kernels.hann import patch_powers
+from ctflow_nodes.kernels.planes import bordered_planes, picture_of, planes_of
+from ctflow_nodes.pattern import follow_drift as drift
+from ctflow_nodes.pattern.model import Drifting, Wave, overlaps
 from ctflow_nodes.pattern.plane import Plane
 from ctflow_nodes.pattern.search.sample import levelled
-from ctflow_nodes.pattern.search.spectrum import patch_powers
 
 VALUES = noise((29, 37), 10).astype(np.float32)
 ORIGIN, FREQUENCY = (1003, 21), (0.13, -0.31)
@@ -100,7 +97,7 @@ def test_a_patchs_powers_are_the_squared_amplitudes_under_hanns_window(count, si
     windows /= windows.sum(axis=(1, 2), keepdims=True)
     means = (windows * pixels).sum(axis=(1, 2), keepdims=True)
     slow = 2 * np.abs(np.fft.rfft2(windows * (pixels - means)))
-    np.testing.assert_allclose(np.sqrt(patch_powers(stack)), slow, atol=1e-3)
+    np.testing.assert_allclose(np.sqrt(patch_powers(stack.pixels, stack.known)), slow, atol=1e-3)
 
 
 @pytest.mark.parametrize("ends", [False, True])
@@ -184,30 +181,3 @@ def test_levelling_takes_off_a_slope_and_keeps_the_mean():
     down, across = np.indices((24, 24), np.float32)
     flat = levelled(Plane(3 * down - across, ORIGIN)).pixels
     np.testing.assert_allclose(flat, 23, atol=1e-3)
-
-
-def test_dots_are_interpolated_in_the_table():
-    rng = np.random.default_rng(0)
-    table = rng.normal(size=(TONES, PHASES, PHASES)).astype(np.float32)
-    tone = rng.uniform(0, TONES - 1, (9, 11)).astype(np.float32)
-    phases = rng.uniform(0, PHASES, (2, 9, 11)).astype(np.float32)
-    screen = Screen((Wave((0.2, 0), 1, 1), Wave((0, 0.2), 1, 1)), (0, TONES - 1), table)
-    slow = map_coordinates(table, [tone, *phases], order=1, mode="grid-wrap")
-    np.testing.assert_allclose(render(tone, phases, screen), slow, atol=1e-5)
-
-
-def test_smoothing_follows_the_structure_tensor():
-    slopes = np.array([sobel(VALUES, axis) for axis in (0, 1)], float)
-    tensor = gaussian_filter(slopes[:, None] * slopes, (0, 0, 2, 2), truncate=2.5)
-    sizes, directions = np.linalg.eigh(tensor.transpose(2, 3, 0, 1))
-    step = (
-        2
-        * np.sqrt(np.ptp(sizes, axis=2) / sizes.sum(axis=2))
-        * np.moveaxis(directions[..., 0], 2, 0)
-    )
-    places = np.indices(VALUES.shape)
-    slow = np.mean(
-        [map_coordinates(VALUES, places + k * step, order=1) for k in (-1, 0, 1)], axis=0
-    )
-    fast = along_edges(Plane(VALUES, ORIGIN), VALUES, 2)
-    np.testing.assert_allclose(fast[6:-6, 6:-6], slow[6:-6, 6:-6], atol=0.01)

@@ -10,6 +10,7 @@ from scipy.ndimage import uniform_filter
 
 import ctflow
 from ctflow import Frame
+from ctflow_nodes.kernels.hann import patch_powers
 from ctflow_nodes.kernels.ranks import median_size, quantile
 from ctflow_nodes.pattern.model import Channel, Pattern, Wave
 from ctflow_nodes.pattern.plane import Plane
@@ -105,7 +106,7 @@ def test_each_block_has_a_plane_waves_phasor_at_its_own_place(size):
 
 def test_the_level_of_some_bins_is_that_of_the_whole_plane():
     stack = Plane(np.float32(noise((3, 16, 16), 9)), (0, 0))
-    whole, (rows, columns) = spectrum.Spectrum(spectrum.patch_powers(stack)), np.ogrid[-8:8, -8:8]
+    whole, (rows, columns) = spectrum.Spectrum(patch_powers(stack.pixels)), np.ogrid[-8:8, -8:8]
     found = whole.level_at((rows, columns), spectrum.ROUNDING)
     np.testing.assert_allclose(found, whole.level[rows, columns], atol=1e-5)
 

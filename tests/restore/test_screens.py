@@ -154,13 +154,14 @@ def test_tiles_equal_the_whole(scene, nothing_kept):
 
 
 def test_copies_at_every_depth_and_in_any_number_of_bands_agree():
-    scan = one_ink(5)[0]
+    scan, truth = one_ink(5)
     expected = run(scan.astype(np.uint8))["restored"]
     assert rms(run(scan.astype(np.uint16) * 257)["restored"] / 257 - expected) < 0.01
     assert rms(run(scan / np.float32(255))["restored"] * 255 - expected) < 0.01
     assert rms(run(np.dstack([scan] * 3))["restored"] - expected[..., None]) < 0.01
     for bands in 2, 5:
-        assert rms(run(np.dstack([scan] * bands))["restored"] - expected[..., None]) < 2.5
+        error = run(np.dstack([scan] * bands))["restored"] - truth[..., None]
+        assert rms(error) < 0.8 * best_blur(scan, truth)
 
 
 @pytest.mark.parametrize("cover", [0.1, 0.5, 0.85])

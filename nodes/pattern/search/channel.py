@@ -17,7 +17,6 @@ from .profile import with_profile
 from .response import fit_response
 from .ruling import Ruling
 from .sample import Sample
-from .screen import fit_screen
 from .steadiness import Sorter
 from .summits import find_peaks
 from .text import text_depth
@@ -43,8 +42,6 @@ def fit_channel(sample: Sample, ruling: Ruling, null_model: Background) -> Chann
     peaks = search(sample if quarter is None else sample.quarters()[quarter])
     if not (settled or any(ruling.takes(peak, []) for peak in peaks)):
         return Channel()
-    if screen := fit_screen(sample, peaks):
-        return Channel(screen=screen)
     if not settled and (clipped := fit_clipped(sample, peaks)):
         settled, sample = (clipped,), _without(sample, [clipped])
         peaks = search(sample)

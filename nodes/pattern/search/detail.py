@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ...kernels.arrays import Complexes, Doubles, Floats, Integers
 from ...kernels.compiled import inlined, kernel
+from ...kernels.envelope import CELL, cover, envelope
 from ...kernels.ranks import median_size
-from ..envelope import CELL, cover, envelope
 from ..model import Wave, overlaps
 from ..plane import TINY, detail_gain, unit_wave
 from .blocks import ROUNDS, Blocks, PlaneWave

@@ -14,8 +14,8 @@ from ctflow import Image, Region, Scan, Tile
 
 from ...kernels.arrays import Complexes, Flags, Floats
 from ...kernels.crops import crops_with_gaps
-from ..envelope import CELL, envelope
-from ..gaussian import mean_inside, spread
+from ...kernels.envelope import CELL, envelope
+from ...kernels.gaussian import mean_inside, spread
 from ..model import Channel, Chart, Drifting, Steady, Wave
 from ..plane import Plane
 from ..subtract_steady import plane_waves

@@ -14,8 +14,8 @@ import numpy as np
 
 from ...kernels.arrays import Complexes, Doubles, Flags, Floats
 from ...kernels.compiled import kernel
-from ..envelope import CELL, cover, on_pixels
-from ..gaussian import spread
+from ...kernels.envelope import CELL, cover, on_pixels
+from ...kernels.gaussian import spread
 from ..model import Chart, Steady, Wave
 from ..plane import TINY, unit_wave
 from ..thresholds import THRESHOLDS

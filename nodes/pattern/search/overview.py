@@ -11,8 +11,7 @@ import numpy as np
 
 from ctflow import Frame, Image, Region
 
-from ...kernels.arrays import Flags, Floats
-from ..model import Point
+from ...kernels.arrays import Flags, Floats, Point
 
 LEAST_HALVINGS = 2
 USUAL_SIDE = 384  # samples, of a square as large; a frame that gives more is halved once more

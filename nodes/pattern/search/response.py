@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from ...kernels.arrays import Doubles, Floats
 from ...kernels.compiled import kernel
-from ..envelope import add_wave, cover, envelope
-from ..gaussian import spread
+from ...kernels.envelope import add_wave, cover, envelope
+from ...kernels.gaussian import spread
 from ..model import Response, Wave, detail_scale
 from ..plane import TINY
 from .sample import Sample

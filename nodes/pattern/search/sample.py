@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...kernels.arrays import Complexes, Flags, Floats, Integers
+from ...kernels.hann import patch_powers
 from ...kernels.lazy import lazy
 from ..model import Wave
 from ..plane import Plane, unit_wave
 from .overview import Overview
-from .spectrum import Spectrum, patch_powers
+from .spectrum import Spectrum
 
 QUARTERS = (0.25, 0.25), (0.25, 0.75), (0.75, 0.25), (0.75, 0.75), (0.5, 0.5)
 QUARTER_REACH = 0.26  # of the frame, from the centre of a quarter
@@ -52,7 +53,9 @@ class Sample:
 
     @lazy
     def spectrum(self) -> Spectrum:
-        return Spectrum(patch_powers(self.stack) if self.powers is None else self.powers)
+        if self.powers is None:
+            return Spectrum(patch_powers(self.stack.pixels, self.stack.known))
+        return Spectrum(self.powers)
 
     @lazy
     def grain(self) -> Floats:

@@ -11,10 +11,10 @@ import cv2
 import numpy as np
 
 from ...kernels.arrays import Complexes, Flags, Floats
+from ...kernels.envelope import CELL, cover, envelope, envelopes, on_pixels
+from ...kernels.gaussian import spread
 from ...kernels.ranks import quantile
-from ..envelope import CELL, cover, envelope, envelopes, on_pixels
 from ..follow_drift import reach
-from ..gaussian import spread
 from ..model import Wave, detail_scale
 from ..plane import TINY, Plane
 from ..thresholds import THRESHOLDS

@@ -6,12 +6,12 @@ from functools import cache
 import cv2
 import numpy as np
 
-from ...kernels.arrays import Flags, Floats, Integers
-from ..model import Frequency, Wave
+from ...kernels.arrays import Flags, Floats, Frequency, Integers
+from ...kernels.hann import bin_radius
+from ..model import Wave
 from ..null_model import LOG_DEVIATION, Background
 from ..thresholds import THRESHOLDS
 from .sample import Sample
-from .spectrum import bin_radius
 
 LEAST_CYCLES = 2.9  # in a patch; slower waves cannot be told from its mean
 RING_RADIUS = 4  # bins from a peak, where the spectrum around it is read

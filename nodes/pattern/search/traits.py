@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from ...kernels.hann import bin_radius, patch_powers
 from ...kernels.ranks import quantile
 from .. import sweep
 from ..model import Comb, Wave
 from ..plane import Plane
 from ..thresholds import THRESHOLDS
 from .sample import Sample
-from .spectrum import SLOPE, Spectrum, bin_radius, patch_powers
+from .spectrum import SLOPE, Spectrum
 
 WEAK_AND_STRONG = (0.1, 0.9)  # quantiles of the patches
 
@@ -34,7 +35,8 @@ def find_comb(sample: Sample) -> Comb | None:
     parts = [patch[window] for patch in sample.patches for window in windows]
     if not parts:
         return None
-    level, radius = Spectrum(patch_powers(Plane.stack(parts))).level, bin_radius(sweep.SIZE)
+    stack = Plane.stack(parts)
+    level, radius = Spectrum(patch_powers(stack.pixels, stack.known)).level, bin_radius(sweep.SIZE)
     ground = percentile_filter(level, GROUND_PERCENTILE, GROUND_WINDOW, mode="wrap")
     needed = TOOTH_HEIGHT + (LOW_BINS / (radius + 0.5)) ** 2
     teeth = (level > ground + needed) & (radius > LEAST_RADIUS)

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ...kernels.arrays import Flags, Floats
-from ..gaussian import mean_inside, spread
+from ...kernels.gaussian import mean_inside, spread
 from ..thresholds import THRESHOLDS
 
 LEAST_POWER = 0.05  # of the wave's own; a quieter place has no louder vote

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.arrays import Floats
-from ..kernels.blur import gaussian_taps
-from ..kernels.compiled import inlined, kernel
-from ..kernels.rings import add_taps, filter_across, set_tap
+from .arrays import Floats
+from .blur import gaussian_taps
+from .compiled import inlined, kernel
+from .rings import add_taps, filter_across, set_tap
 
 Blur = tuple[Floats, Floats, Floats]
 """The taps, and the gains down and across that make up for what lies beyond the border."""

@@ -12,11 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.arrays import Complexes, Doubles, Floats
-from ..kernels.compiled import kernel
-from ..kernels.vectors import LANES, filled, load, store, total
+from .arrays import Complexes, Doubles, Floats, Frequency, Point
+from .compiled import kernel
 from .gaussian import Blur, blur_for, mean_rows
-from .model import Frequency, Point
+from .vectors import LANES, filled, load, store, total
 
 # Pixels from one cell to the next. Each is a tent that reaches to its neighbours, one vector wide.
 CELL = LANES // 2
