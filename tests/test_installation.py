@@ -57,6 +57,13 @@ def test_stripes_come_off_a_picture(command):
     assert rms(load("b.tif"), shapes(256, 256)) < 0.5 * rms(load("a.jpg"), shapes(256, 256))
 
 
+def test_a_screen_comes_off_a_page(command):
+    page = Path(__file__).parents[1] / "examples/page.png"
+    assert "four-ink screen" in command("run", "restore", page, "-o", "b.png").stderr
+    before, after = (np.diff(np.float32(load(each))[40:240, 360:560]) for each in (page, "b.png"))
+    assert rms(np.diff(after, axis=0)) < 0.3 * rms(np.diff(before, axis=0))
+
+
 @pytest.mark.parametrize("kind", ["mp4", "webm"])
 def test_stripes_come_off_a_clip_that_keeps_its_sound(command, kind):
     with av.open("a.mkv", "w") as file:

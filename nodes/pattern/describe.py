@@ -20,7 +20,7 @@ def _waves_of(channel: Channel) -> Iterator[tuple[str, Wave]]:
 
 def _axes_of(screen: Screen) -> Iterator[tuple[int, Wave]]:
     """Those of each ink, in the channel where it shows most."""
-    for ink in screen.inks.values():
+    for ink in screen.inks:
         for down, across in (ink.axes / screen.step).tolist():
             wave = Wave((down, across), float(ink.colour.max()), ink.significance)
             yield int(ink.colour.argmax()), wave

@@ -73,7 +73,7 @@ def learn_dots(patches: Floats, ink: Ink) -> Dots | None:
 def _sampled(patch: Floats, ink: Ink) -> Floats:
     """The scan, the network's tone and the two carriers, at some of the pixels."""
     carriers = carriers_of(patch, (0, 0), {BLACK: ink})
-    tone, _ = continuous_tone(GREY, patch, carriers, is_grey=True, device="cpu")
+    tone, _ = continuous_tone(GREY, patch[..., :1], carriers, "cpu")
     planes = np.array([patch[..., 0], tone[..., 0], *carriers[2 * BLACK :]])
     return planes[:, BORDER:-BORDER, BORDER:-BORDER].reshape(len(planes), -1)[:, ::STRIDE]
 

@@ -1,6 +1,6 @@
 """What `screen.find` hands to `screen.remove`."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,8 +8,8 @@ import numpy as np
 from ..findings.model import Finding
 from ..kernels.arrays import Flags, Integers
 from ..kernels.envelope import CELL
-from .dots import Dots
 from .inks import Ink
+from .plates import Plates
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,16 +19,12 @@ class Screen:
     finding: Finding
     step: int
     """The frame is reduced so many times for this screen. Inks and cells are of that picture."""
-    inks: Mapping[int, Ink]
-    """By the process ink that each is most like."""
-    is_grey: bool
-    """Whether its channels are equal."""
+    inks: Sequence[Ink]
+    plates: Sequence[Plates]
     gain: float
     """Brings a very dark or very bright scan into the range that the network knows."""
     core: Flags
     """The cells that surely have dots, from the one at the top left corner of the box."""
-    dots: Dots | None = None
-    """Their own shape, for a clean print in one ink."""
 
     def holds(self, places: Integers) -> Flags:
         """Whether each (row, column) of the frame lies in the core."""

@@ -19,33 +19,14 @@ _session = cache(open_session)
 
 
 def continuous_tone(
-    weights: Path, pixels: Floats, carriers: Floats, is_grey: bool, device: Device
+    weights: Path, pixels: Floats, carriers: Floats, device: Device
 ) -> tuple[Floats, Floats]:
-    """The picture without its dots, in grey levels, and the log odds that each pixel had any."""
-    if pixels.shape[2] != 3:
-        bands = [
-            _in_grey(weights, band, carriers, device) for band in np.dsplit(pixels, pixels.shape[2])
-        ]
-        return np.dstack([tone for tone, _ in bands]), bands[0][1]
-    if is_grey:
-        grey = pixels.mean(axis=2, keepdims=True)
-        tone, odds = _in_grey(weights, grey, carriers, device)
-        return pixels + (tone - grey), odds
-    return _run(weights, pixels, carriers, device)
-
-
-def _in_grey(
-    weights: Path, band: Floats, carriers: Floats, device: Device
-) -> tuple[Floats, Floats]:
-    tone, odds = _run(weights, band.repeat(3, axis=2), carriers, device)
-    return tone.mean(axis=2, keepdims=True), odds
-
-
-def _run(weights: Path, pixels: Floats, carriers: Floats, device: Device) -> tuple[Floats, Floats]:
-    rows, columns, _ = pixels.shape
-    inputs = {"scan": np.moveaxis(pixels, 2, 0) / np.float32(255), "carriers": carriers}
+    """A grey or RGB picture without its dots, and the log odds that each pixel had any."""
+    rows, columns, channels = pixels.shape
+    scan = np.broadcast_to(np.moveaxis(pixels, 2, 0) / np.float32(255), (3, rows, columns))
     filling = (0, 0), (0, -rows % STRIDE), (0, -columns % STRIDE)
+    inputs = {"scan": scan, "carriers": carriers}
     padded = {name: np.pad(planes, filling, "reflect")[None] for name, planes in inputs.items()}
     results = _session(weights, device).run(None, padded)
     tone, odds = (np.moveaxis(each[0, :, :rows, :columns], 0, 2) for each in results)
-    return tone * np.float32(255), odds
+    return (tone if channels == 3 else tone.mean(axis=2, keepdims=True)) * np.float32(255), odds

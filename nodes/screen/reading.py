@@ -1,4 +1,4 @@
-"""Reads parts of the frame as the search needs them: reduced, in grey levels, grey or RGB."""
+"""Reads parts of the frame as the search needs them: reduced, and in grey levels."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -15,13 +15,8 @@ from .shrinking import enlarged, reduced, shrunk
 
 Part = TypeVar("Part")
 
+MOST_BANDS = 4  # in which a screen is looked for, as CMYK has
 PIECE = 512  # pixels, the side of what one worker takes at a time
-
-
-def visible(pixels: Image, grey_level: float) -> Floats:
-    """The bands in which a screen is looked for, in grey levels: the first three, or the first."""
-    bands = pixels[..., : 3 if pixels.shape[2] >= 3 else 1]
-    return bands if grey_level == 1 else bands / np.float32(grey_level)
 
 
 @dataclass(frozen=True)
@@ -31,6 +26,7 @@ class Reader:
     image: Scan[Image]
     valid: Scan[Image] | None
     step: int = 1
+    bands: int | None = MOST_BANDS
 
     @property
     def region(self) -> Region:
@@ -48,7 +44,9 @@ class Reader:
         step = self.step
 
         def apply(pixels: Image, known: Flags, tile: Tile) -> Part:
-            small = shrunk(visible(pixels, tile.frame.grey_level), step)
+            small = shrunk(pixels[..., : self.bands], step)
+            if tile.frame.grey_level != 1:
+                small = small / np.float32(tile.frame.grey_level)
             return function(small, known[::step, ::step], reduced(tile.region, step))
 
         wanted = [enlarged(region, step) for region in regions]

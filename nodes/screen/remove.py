@@ -11,7 +11,7 @@ from ..kernels.ramp import ramp
 from ..model.session import Device
 from . import carriers, dots, network
 from .model import Screen, Screens
-from .reading import visible
+from .plates import Plates
 from .shrinking import aligned, enlarged, reduced, shrunk
 
 BARE, DOTTED = -1.5, 0.5  # the network's log odds, at which none and all of its change is taken
@@ -26,7 +26,8 @@ def margin_of(screens: Screens) -> int:
 
 def _reach(screen: Screen) -> int:
     """How much more than the wanted part the network is shown, in reduced pixels."""
-    return network.REACH + SPLINE + (dots.MARGIN if screen.dots else SPECK // 2)
+    has_dots = any(plates.dots for plates in screen.plates)
+    return network.REACH + SPLINE + (dots.MARGIN if has_dots else SPECK // 2)
 
 
 @node("screen.remove", margin=margin_of)
@@ -48,37 +49,34 @@ def remove(
     result = image
     for screen in screens.without(listed(skip)).regions:
         if (wanted := screen.finding.box & tile.core).area:
-            tone, share = _descreened(image, tile, screen, wanted, device)
-            here = wanted.within(tile.region)
-            if valid is not None:
-                share = share * valid[here]
-            result = image.copy() if result is image else result
-            result[here] += share * (tone - result[here])
+            here, result = wanted.within(tile.region), image.copy() if result is image else result
+            for plates in screen.plates:
+                tone, share = _descreened(image, tile, screen, plates, wanted, device)
+                part = result[*here, plates.bands]
+                part += (share if valid is None else share * valid[here]) * (tone - part)
     return result
 
 
 def _descreened(
-    image: Image, tile: Tile, screen: Screen, wanted: Region, device: Device
+    image: Image, tile: Tile, screen: Screen, plates: Plates, wanted: Region, device: Device
 ) -> tuple[Floats, Floats]:
     """The continuous tone in the picture's own units, and the share of it that each pixel takes."""
-    step, frame = screen.step, reduced(tile.frame.region, screen.step)
+    step, frame, bands = (
+        screen.step,
+        reduced(tile.frame.region, screen.step),
+        image[..., plates.bands],
+    )
     shown = aligned(reduced(wanted, step).grown(_reach(screen)), network.STRIDE) & frame
     read = shown.grown(carriers.MARGIN) & frame
-    pixels = image[(enlarged(read, step) & tile.frame.region).within(tile.region)]
     unit = np.float32(tile.frame.grey_level / screen.gain)
-    pixels = shrunk(pixels / unit, step)
-
-    waves = carriers.carriers_of(visible(pixels, 1), read[:2], screen.inks)
-    inner = shown.within(read)
-    weights = network.GREY if screen.dots else network.GENERAL
-    tone, odds = network.continuous_tone(
-        weights, pixels[inner], waves[:, *inner], screen.is_grey, device
+    pixels = shrunk(
+        bands[(enlarged(read, step) & tile.frame.region).within(tile.region)] / unit, step
     )
-    if screen.dots:
-        tone += screen.dots.detail(pixels[*inner, 0], tone[..., 0], waves[:, *inner])[..., None]
+
+    tone, odds = plates.descreened(pixels, read[:2], shown.within(read), device)
     odds = blur(odds, np.full(SPECK, 1 / SPECK))
     tone, odds = (_at(wanted, each, shown, step) for each in (tone, odds))
-    given = image[wanted.within(tile.region)]
+    given = bands[wanted.within(tile.region)]
     tone = np.clip(tone * unit, np.minimum(given, 0), np.maximum(given, 255 * unit))
     return tone, np.maximum(ramp(odds, BARE, DOTTED), _core(screen, wanted))
 

@@ -12,12 +12,12 @@ from ..findings.model import Finding
 from ..findings.words import place_of
 from ..kernels.arrays import Flags, Floats, Integers
 from ..kernels.envelope import CELL
-from .dots import learn_dots
 from .extent import Extent, extents_in, map_dots
-from .inks import Ink, inks_in, plates_of
+from .inks import Ink, inks_in
 from .judgement import Verdict, judge, near, process_inks
 from .model import Screen, Screens
 from .peaks import apart
+from .plates import read_plates
 from .reading import Reader
 from .shrinking import enlarged, step_for
 from .sightings import Sightings, sight
@@ -125,8 +125,8 @@ def _regions(ruling: Ruling, earlier: Sequence[Screen]) -> Iterator[Screen]:
         centres = CELL * (np.argwhere(extent.dotted) + extent.cells[:2])
         claimed = np.any([screen.holds(centres * reader.step) for screen in earlier], axis=0)
         if np.mean(claimed) < 0.5:
-            patches = _patches(reader, centres)
-            own = inks_in(patches)
+            patches = _patches(replace(reader, bands=None), centres)
+            own = inks_in(patches[..., : reader.bands])
             if not (own and near(own[0].period, inks[0].period)):
                 own = inks[: len(KINDS)]
             yield _screen(reader, extent, own, patches)
@@ -144,12 +144,8 @@ def _screen(reader: Reader, extent: Extent, inks: list[Ink], patches: Floats) ->
     )
     white = max(float(np.quantile(patches[:, ::2, ::2], 0.999)), 1)
     gain = float(np.clip(white, *KNOWN_WHITES)) / white
-    plates = plates_of(inks, patches.mean(axis=(0, 1, 2)))
-    is_grey = bool(np.ptp(patches, axis=3).max() < 1)
-    by_plate = dict(zip(plates, inks, strict=True))
-    has_one_shape = is_grey and len(printed) == 1 and reader.image.frame.channels in (1, 3)
-    dots = learn_dots(patches[::2] * np.float32(gain), inks[0]) if has_one_shape else None
-    return Screen(finding, step, by_plate, is_grey, gain, extent.core, dots)
+    plates = read_plates(patches * np.float32(gain), inks)
+    return Screen(finding, step, inks, plates, gain, extent.core)
 
 
 def _numbered(screens: Sequence[Screen]) -> tuple[Screen, ...]:

@@ -8,12 +8,13 @@ from pictures import rms
 import ctflow
 from ctflow import Frame, Region, Tile
 from ctflow.model.registry import find_node
-from ctflow_nodes.pattern.fit import fit
+from ctflow_nodes.pattern.fit import fitted
 from ctflow_nodes.pattern.follow_drift import follow_drift
-from ctflow_nodes.pattern.judge import judge
+from ctflow_nodes.pattern.judge import verdict_on
 from ctflow_nodes.pattern.model import Pattern
 from ctflow_nodes.pattern.null_model import ridges
-from ctflow_nodes.pattern.peaks import peaks
+from ctflow_nodes.pattern.peaks import read_peaks
+from ctflow_nodes.pattern.search.reading import Reader
 from ctflow_nodes.pattern.subtract_steady import subtract_steady
 
 PHOTOGRAPH = 30 + 0.75 * skimage.data.camera()
@@ -53,7 +54,8 @@ class Huge:
 )
 def test_a_wave_goes_from_where_it_is_and_from_nowhere_else(covered):
     huge = Huge(covered)
-    pattern = fit(huge, judge(huge, peaks(huge, ridges())))
+    reader = Reader(huge, None, overviews=True)
+    pattern = fitted(verdict_on(read_peaks(reader, ridges()), reader), reader)
     assert huge.pixels_read < 2.4e6
     assert huge.error(pattern, 31400, 100) < 0.5
     assert huge.error(pattern, 100, 31400) < 0.5

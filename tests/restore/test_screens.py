@@ -12,7 +12,7 @@ from scipy.ndimage import gaussian_filter
 
 import ctflow
 from benchmarks import print_scenes as scenes
-from benchmarks.pattern_scenes import photograph
+from benchmarks.pattern_scenes import halftone, photograph
 from ctflow_nodes.screen import network
 
 SIZE = 288, 256
@@ -154,14 +154,20 @@ def test_tiles_equal_the_whole(scene, nothing_kept):
 
 
 def test_copies_at_every_depth_and_in_any_number_of_bands_agree():
-    scan, truth = one_ink(5)
+    scan, _ = one_ink(5)
     expected = run(scan.astype(np.uint8))["restored"]
     assert rms(run(scan.astype(np.uint16) * 257)["restored"] / 257 - expected) < 0.01
     assert rms(run(scan / np.float32(255))["restored"] * 255 - expected) < 0.01
-    assert rms(run(np.dstack([scan] * 3))["restored"] - expected[..., None]) < 0.01
-    for bands in 2, 5:
-        error = run(np.dstack([scan] * bands))["restored"] - truth[..., None]
-        assert rms(error) < 0.8 * best_blur(scan, truth)
+    for bands in 2, 3, 5:
+        assert rms(run(np.dstack([scan] * bands))["restored"] - expected[..., None]) < 0.01
+
+
+def test_separations_come_off_one_by_one_and_a_band_without_dots_stays():
+    scan, truth = halftone(6, colour=True, size=SIZE)
+    result = run(np.dstack([scan, GREY]), **{"source.alpha": False})
+    assert not result["texture"][..., 3].any()
+    for restored in result["restored"][..., :3], run(scan)["restored"]:
+        assert rms(restored - truth) < 0.7 * best_blur(scan, truth)
 
 
 @pytest.mark.parametrize("cover", [0.1, 0.5, 0.85])
@@ -209,7 +215,7 @@ def test_the_network_looks_no_further_than_it_says():
     after = before.copy()
     after[72:88, 72:88] = 0
     one, other = (
-        network.continuous_tone(network.GENERAL, each, carriers, False, "cpu")[0]
+        network.continuous_tone(network.GENERAL, each, carriers, "cpu")[0]
         for each in (before, after)
     )
     changed = np.argwhere((one != other).any(axis=2))
