@@ -97,7 +97,17 @@ class Fit:
         double = reading.phase + reading.phase
         readings = reading, self.rest.read(double), self.rest.read(double + reading.phase)
         first, *higher = (np.linalg.norm(local_wave(one)[0][1:, patch], axis=0) for one in readings)
-        return any(np.median(each / first) > THRESHOLDS.harmonic for each in higher)
+        has_overtones = any(np.median(each / first) > THRESHOLDS.harmonic for each in higher)
+        return has_overtones or self._has_plateaus(reading, patch, first)
+
+    def _has_plateaus(self, reading: Reading, patch: Flags, amplitudes: Floats) -> bool:
+        """Whether the colour stands still where a sine would be steep, whatever its phase."""
+        frequency = reading.phase.frequency(*cell_centres(reading.phase))[:, patch]
+        slope = np.median(2 * np.pi * np.linalg.norm(frequency, axis=0) * amplitudes)
+        corner = self.view.planes[:, ::CELL, ::CELL]
+        steps = (self.view.planes[:, y::CELL, x::CELL] - corner for y, x in ((0, 1), (1, 0)))
+        is_flat = sum(np.abs(step).sum(axis=0) for step in steps)[patch] < 1
+        return bool(slope > THRESHOLDS.steep and is_flat.mean() > THRESHOLDS.plateaus)
 
     def _take(self, reading: Reading) -> None:
         self.waves.append(Wave(reading.phase, reading.amplitude()))

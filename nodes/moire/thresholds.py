@@ -31,6 +31,10 @@ class Thresholds:
     """The bands times the bend. Screens have 7 to 60, and cloth and buildings up to 5."""
     harmonic: float = 0.22
     """The second or third over the wave. Screens have up to 0.14, and a square wave 0.33."""
+    steep: float = 2.0
+    """Grey levels a pixel. A flatter sine has plateaus of its own, from rounding to 8 bits."""
+    plateaus: float = 0.25
+    """The share of the pixels that equal their neighbours. Painted stripes have over half."""
     ellipticity: float = 0.25
     """Stripes of two colours have 0. Each of the screens has a wave of 0.3 or more."""
     luminance: float = 0.5

@@ -1,12 +1,9 @@
-import logging
 from collections.abc import Iterator
 
 from ctflow import Frame, Record, node
 
 from ..screen.model import Screen
 from .model import Channel, Pattern, Wave
-
-log = logging.getLogger("ctflow")
 
 MOST_WAVES = 256  # listed; the strongest are kept
 
@@ -72,13 +69,3 @@ def describe(pattern: Pattern, frame: Frame) -> Record:
         "kept": pattern.reasons,
         "doubtful": pattern.doubts,
     }
-
-
-@node("pattern.announce")
-def announce(pattern: Pattern) -> Pattern:
-    """Hand the pattern on, and tell the user if there is none or if something is doubtful."""
-    if not pattern:
-        log.info("No periodic pattern was found, so the picture is left as it is.")
-    for doubt in pattern.doubts:
-        log.info(doubt)
-    return pattern

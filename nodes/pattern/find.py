@@ -1,11 +1,11 @@
 from ctflow import Image, Scan, node
 
 from ..screen.search import find_screens
-from .describe import announce
+from .announce import announce
 from .fit import fitted
 from .judge import verdict_on
 from .model import Channel, Pattern
-from .null_model import ridges
+from .null_model.ridges import ridges
 from .peaks import read_peaks
 from .search.reading import Reader
 

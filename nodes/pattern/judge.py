@@ -3,7 +3,7 @@ from typing import Annotated
 
 from ctflow import Image, Range, Region, Scan, node
 
-from .null_model import Background
+from .background import Background
 from .peaks import Peaks
 from .search.reading import COLOUR_CHANNELS, Reader
 from .search.ruling import Ruling, rule

@@ -2,7 +2,7 @@ from dataclasses import dataclass
 
 from ctflow import Image, Region, Scan, node
 
-from .null_model import Background
+from .background import Background
 from .search.candidates import Candidates, find_candidates
 from .search.reading import Reader
 

@@ -16,7 +16,7 @@ from .extent import Extent, extents_in, map_dots
 from .inks import Ink, inks_in
 from .judgement import Verdict, judge, near, process_inks
 from .model import Screen, Screens
-from .peaks import apart
+from .peaks import apart, turned
 from .plates import read_plates
 from .reading import Reader
 from .shrinking import enlarged, step_for
@@ -24,6 +24,7 @@ from .sightings import Sightings, sight
 from .signs import signs_of
 
 SAME_LATTICE = 0.05  # of the frequency
+SIGHTED_SKEW = 0.06  # likewise: what the judgement allows, and the error of a single patch
 LEAST_SIGHTINGS = 3
 MOST_LATTICES = 12  # that are looked into
 MOST_CANDIDATES = 256  # sightings, among which the commonest lattice is sought
@@ -48,7 +49,7 @@ def find_screens(
 ) -> Screens:
     """A lattice whose period is near the hint needs no other proof. One under `finest` is left."""
     rulings, doubts = list[Ruling](), list[str]()
-    for ruling, verdict, group in _judged(Reader(image, valid)):
+    for ruling, verdict, group in _judged(Reader(image, valid), any_skew=bool(hint)):
         if ruling.period < finest:
             continue
         if verdict is Verdict.PRINTED or (hint and near(ruling.period, hint)):
@@ -61,9 +62,12 @@ def find_screens(
     return Screens(_numbered(screens), tuple(doubts[:1]))
 
 
-def _judged(frame: Reader) -> Iterator[tuple[Ruling, Verdict, Sightings]]:
+def _judged(frame: Reader, any_skew: bool) -> Iterator[tuple[Ruling, Verdict, Sightings]]:
     """Each lattice that several patches share, the strongest first."""
     sightings = sight(frame)
+    first, second = sightings["axes"].swapaxes(0, 1)
+    is_square = apart(second, turned(first)) < SIGHTED_SKEW * np.linalg.norm(first, axis=1)
+    sightings = sightings[is_square | any_skew]
     for _ in range(MOST_LATTICES):
         chosen = _commonest(sightings)
         group, sightings = sightings[chosen], sightings[~chosen]

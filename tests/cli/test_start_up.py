@@ -42,6 +42,11 @@ def test_a_warm_run_does_without_the_slow_parts_of_scipy(run, graph):
     assert {"scipy.special", "scipy.fft", "scipy.linalg"}.isdisjoint(run(graph)[1])
 
 
+@pytest.mark.parametrize("graph", ["remove-pattern", "restore"])
+def test_a_clean_picture_loads_no_other_graphs_nodes_and_no_network(run, graph):
+    assert {"ctflow_nodes.fractal.pursuit", "onnxruntime"}.isdisjoint(run(graph)[1])
+
+
 @pytest.mark.parametrize("names", [("ours", "theirs"), ("theirs", "ours")])
 def test_a_program_can_use_pyfftw_too(names):
     lines = {"ours": "from ctflow_nodes.kernels import fftw", "theirs": "import pyfftw"}

@@ -70,7 +70,7 @@ def test_three_quarters_of_the_moire_go(run, family, seed):
         scenes.painted,
     ],
 )
-@pytest.mark.parametrize("seed", [0, 1, 3])
+@pytest.mark.parametrize("seed", [0, 1, 3, 1002])
 def test_other_pictures_are_untouched(run, family, seed):
     picture, _ = scene(family, seed)
     restored, moire = run(picture)

@@ -12,7 +12,7 @@ from ctflow_nodes.pattern.fit import fitted
 from ctflow_nodes.pattern.follow_drift import follow_drift
 from ctflow_nodes.pattern.judge import verdict_on
 from ctflow_nodes.pattern.model import Pattern
-from ctflow_nodes.pattern.null_model import ridges
+from ctflow_nodes.pattern.null_model.ridges import ridges
 from ctflow_nodes.pattern.peaks import read_peaks
 from ctflow_nodes.pattern.search.reading import Reader
 from ctflow_nodes.pattern.subtract_steady import subtract_steady

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..background import Background
 from ..model import Lines, Wave
-from ..null_model import Background
 from ..thresholds import THRESHOLDS
 from .kinship import is_same
 from .lines import find_lines, runs_along

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from ..background import Background
 from ..model import Channel, Drifting, Steady, Wave
-from ..null_model import Background
 from ..subtract_steady import steady_layer
 from ..thresholds import THRESHOLDS
 from .clipped import fit_clipped

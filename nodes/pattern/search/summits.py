@@ -8,8 +8,8 @@ import numpy as np
 
 from ...kernels.arrays import Flags, Floats, Frequency, Integers
 from ...kernels.hann import bin_radius
+from ..background import LOG_DEVIATION, Background
 from ..model import Wave
-from ..null_model import LOG_DEVIATION, Background
 from ..thresholds import THRESHOLDS
 from .sample import Sample
 

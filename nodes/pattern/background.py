@@ -5,9 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Annotated
 
-import numpy as np
-
-from ctflow import Range, node
+from ctflow import Range
 
 from ..kernels.arrays import Floats
 
@@ -40,38 +38,3 @@ class Background(ABC):
     def chance_of_phasor(self, significance: float) -> float:
         """That the frame agrees on a phasor of so many standard errors: the tail of Fisher's F."""
         return math.pow(1 + (significance / self.coherence) ** 2 / FREEDOM, -(FREEDOM + 1))
-
-
-class Ridges(Background):
-    def level(self, rings: Floats) -> Floats:
-        one_side, opposite = np.split(rings, 2, axis=1)
-        return np.asarray(np.max(one_side + opposite, axis=1) / 2)
-
-
-class Smooth(Background):
-    def level(self, rings: Floats) -> Floats:
-        return np.asarray(np.median(rings, axis=1))
-
-
-@node("pattern.null_model.ridges")
-def ridges(*, roughness: Roughness = 0.29, coherence: Coherence = 1.4) -> Background:
-    """The picture has straight edges, so a peak is measured from the highest ridge through it.
-
-    Args:
-        roughness: The deviation, in nats, of a picture's own log spectrum about that level.
-        coherence: How many times its standard error a phasor strays, since edges are long.
-    """
-    return Ridges(roughness, coherence)
-
-
-@node("pattern.null_model.smooth")
-def smooth(*, roughness: Roughness = 0.15, coherence: Coherence = 1.0) -> Background:
-    """The picture is noise with a smooth spectrum, as a micrograph or a star field nearly is.
-
-    It finds fainter patterns there, and raises false alarms where there are straight edges.
-
-    Args:
-        roughness: The deviation, in nats, of a picture's own log spectrum about its local median.
-        coherence: How many times its standard error a phasor strays.
-    """
-    return Smooth(roughness, coherence)

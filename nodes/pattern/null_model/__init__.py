@@ -1,0 +1,1 @@
+"""The null models of `pattern.judge`."""
