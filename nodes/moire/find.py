@@ -9,6 +9,7 @@ from ctflow import Image, Region, Scan, node
 
 from ..findings.model import Finding
 from ..kernels.arrays import Flags, Floats
+from ..kernels.boxes import boxes_around
 from .demodulate import blurred, cell_centres
 from .fit import Fit
 from .model import CELL, Moire, Wave, bands, cleaned, gain
@@ -41,8 +42,7 @@ def find(image: Scan[Image], valid: Scan[Image] | None = None) -> Moire:
     strength = _strength(waves, view, fit.modulation)
     inside = _extent(strength, fit.seen)
     findings = []
-    for number, (rows, columns) in enumerate(_boxes(inside), 1):
-        cells = Region(rows.start, columns.start, rows.stop, columns.stop)
+    for number, cells in enumerate(boxes_around(inside), 1):
         box = Region(*(edge * CELL * view.reduction for edge in cells)) & frame.region
         power = np.mean(strength[cells.slices][inside[cells.slices]] ** 2) / 2
         findings.append(Finding(f"moire-{number}", KIND, box, float(np.sqrt(power))))
@@ -75,14 +75,3 @@ def _extent(strength: Floats, seen: Flags) -> Flags:
     patches = ndimage.label(visible)[0]
     votes = np.bincount(patches[seen & visible], minlength=patches.max() + 1)
     return ndimage.binary_fill_holes(votes[patches] > LEAST_PATCH * seen.sum())
-
-
-def _boxes(inside: Flags) -> list[tuple[slice, slice]]:
-    """Around the patches, and joined wherever they would overlap."""
-    covered = inside.copy()
-    while True:
-        boxes: list[tuple[slice, slice]] = ndimage.find_objects(ndimage.label(covered)[0])
-        if all(covered[box].all() for box in boxes):
-            return boxes
-        for box in boxes:
-            covered[box] = True

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ctflow import Region
 
 from ..kernels.arrays import Flags, Floats
+from ..kernels.boxes import boxes_around
 from ..kernels.envelope import CELL, cover
 from ..kernels.gaussian import radius, spread
 from .carriers import cells_of
@@ -71,11 +72,11 @@ def extents_in(marks: Cells) -> Iterator[Extent]:
     dotted = _morphed(np.minimum(marks, 1), cv2.MORPH_OPEN, 3)
     core = _morphed(_morphed(dotted, cv2.MORPH_CLOSE, HOLE), cv2.MORPH_ERODE, RIM)
     sure, frame = (marks == SURE) & (dotted > 0), Region(0, 0, *marks.shape)
-    near = _morphed(dotted, cv2.MORPH_DILATE, BRIDGE)
-    for box in _boxes(near):
+    near = _morphed(dotted, cv2.MORPH_DILATE, BRIDGE) > 0
+    for box in boxes_around(near):
         if 0 < sure[box.slices].sum() < LEAST_SURE:  # a scrap of tint joins a region nearby
-            near[(box.grown(BRIDGE) & frame).slices] = 1
-    for box in _boxes(near):
+            near[(box.grown(BRIDGE) & frame).slices] = True
+    for box in boxes_around(near):
         if sure[box.slices].sum() >= LEAST_SURE:
             left, top, width, height = cv2.boundingRect(dotted[box.slices])
             top, left = box.top + top, box.left + left
@@ -92,17 +93,6 @@ def _coherence(pixels: Floats, region: Region, ink: Ink) -> Floats:
     inside = spread(np.ones(cells.shape[1:], np.float32), POOL_SCALE)
     power = spread(np.abs(cells) ** 2 + FAINT**2, POOL_SCALE) * inside
     return np.sqrt(np.prod(np.abs(spread(cells, POOL_SCALE)) ** 2 / power, axis=0))
-
-
-def _boxes(cells: Cells) -> list[Region]:
-    """Around the connected groups, which it fills until none touches another."""
-    while True:
-        _, _, stats, _ = cv2.connectedComponentsWithStats(cells)
-        boxes = [Region(y, x, y + high, x + wide) for x, y, wide, high, _ in stats[1:].tolist()]
-        if all(cells[box.slices].all() for box in boxes):
-            return boxes
-        for box in boxes:
-            cells[box.slices] = 1
 
 
 def _morphed(cells: Cells, operation: int, side: int) -> Cells:

@@ -17,7 +17,7 @@ def find(
     """Find the regions that are printed with a halftone screen, and each one's inks.
 
     Args:
-        period: A hint, in pixels. A square lattice of about this period is taken for a screen.
+        period: A hint, in pixels. Dots of about this period are believed on less evidence.
         finest: A screen with a shorter period, in pixels, is passed over.
     """
     return find_screens(image, valid, period, finest)

@@ -10,7 +10,7 @@ from .signs import Signs
 
 @dataclass(frozen=True)
 class Thresholds:
-    """The ranges are those of real and generated prints, and of 400 pictures without a screen."""
+    """The ranges are those of real and generated prints, and of 300 pictures without a screen."""
 
     skew: float = 0.035
     """Prints have under 0.03. Cloth, cross-stitch and a wall in perspective have over 0.04."""
@@ -19,7 +19,7 @@ class Thresholds:
     purity: float = 0.25
     """Prints have over 0.3, unless very noisy. Lattices in photographs mostly have under 0.2."""
     growth: float = 0.6
-    """Weaves and interference have under 0.15, whether they add to the tone or multiply it."""
+    """Generated weaves and interference have under 0.15, added to the tone or multiplying it."""
     sure_growth: float = 0.85
     """Most prints have over 0.9, and nothing else was seen above 0.75."""
     same_period: float = 0.12
@@ -58,11 +58,15 @@ def near(period: float, other: float) -> bool:
     return abs(period / other - 1) < LIMITS.same_period
 
 
-def judge(inks: Sequence[Ink], signs: Signs, period: float) -> Verdict:
-    """`signs` are those of the first ink, and `period` is its period in the frame's own pixels."""
-    if inks[0].skew > LIMITS.skew:
+def judge(inks: Sequence[Ink], signs: Signs, period: float, hint: float | None) -> Verdict:
+    """`signs` are those of the first ink, and `period` is its period in the frame's own pixels.
+
+    Near the hint, a lattice may be skewed and a doubt is set aside. A weave is still no screen.
+    """
+    is_hinted = hint is not None and near(period, hint)
+    if inks[0].skew > LIMITS.skew and not is_hinted:
         return Verdict.PICTURE
-    if signs.growth > LIMITS.sure_growth:
+    if signs.growth > (LIMITS.growth if is_hinted else LIMITS.sure_growth):
         return Verdict.PRINTED
     if signs.lines > LIMITS.lines or signs.purity < LIMITS.purity:
         return Verdict.PICTURE
@@ -71,6 +75,6 @@ def judge(inks: Sequence[Ink], signs: Signs, period: float) -> Verdict:
     if signs.purity < LIMITS.tint_purity or (signs.tones > LIMITS.tint_tones and period > RESOLVED):
         return Verdict.PICTURE
     tilt = min(abs(inks[0].angle - usual) for usual in USUAL_ANGLES)
-    if period < LIMITS.tint_period and tilt < LIMITS.tint_tilt:
+    if is_hinted or (period < LIMITS.tint_period and tilt < LIMITS.tint_tilt):
         return Verdict.PRINTED
     return Verdict.DOUBTFUL if signs.amplitude > LIMITS.bold else Verdict.PICTURE

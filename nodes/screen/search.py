@@ -47,27 +47,30 @@ class Ruling(NamedTuple):
 def find_screens(
     image: Scan[Image], valid: Scan[Image] | None, hint: float | None = None, finest: float = 0
 ) -> Screens:
-    """A lattice whose period is near the hint needs no other proof. One under `finest` is left."""
-    rulings, doubts = list[Ruling](), list[str]()
-    for ruling, verdict, group in _judged(Reader(image, valid), any_skew=bool(hint)):
-        if ruling.period < finest:
-            continue
-        if verdict is Verdict.PRINTED or (hint and near(ruling.period, hint)):
+    """The hint is a period to believe on less evidence. A screen under `finest` is left."""
+    rulings, doubted = list[Ruling](), list[tuple[Ruling, Sightings]]()
+    for ruling, verdict, group in _judged(Reader(image, valid), hint):
+        if verdict is Verdict.PRINTED and ruling.period >= finest:
             _join(ruling, rulings)
         elif verdict is Verdict.DOUBTFUL:
-            doubts.append(_doubt(group, ruling))
+            doubted.append((ruling, group))
+    doubts = [
+        _doubt(group, ruling)
+        for ruling, group in doubted
+        if not any(near(ruling.period, printed.period) for printed in rulings)
+    ]
     screens = list[Screen]()
     for ruling in rulings:
         screens += list(_regions(ruling, screens))
     return Screens(_numbered(screens), tuple(doubts[:1]))
 
 
-def _judged(frame: Reader, any_skew: bool) -> Iterator[tuple[Ruling, Verdict, Sightings]]:
+def _judged(frame: Reader, hint: float | None) -> Iterator[tuple[Ruling, Verdict, Sightings]]:
     """Each lattice that several patches share, the strongest first."""
     sightings = sight(frame)
     first, second = sightings["axes"].swapaxes(0, 1)
     is_square = apart(second, turned(first)) < SIGHTED_SKEW * np.linalg.norm(first, axis=1)
-    sightings = sightings[is_square | any_skew]
+    sightings = sightings[is_square | bool(hint)]
     for _ in range(MOST_LATTICES):
         chosen = _commonest(sightings)
         group, sightings = sightings[chosen], sightings[~chosen]
@@ -78,7 +81,7 @@ def _judged(frame: Reader, any_skew: bool) -> Iterator[tuple[Ruling, Verdict, Si
         patches = _patches(reader, group["centre"] // reader.step)
         if inks := inks_in(patches):
             ruling = Ruling(reader, inks)
-            yield ruling, judge(inks, signs_of(patches, inks[0]), ruling.period), group
+            yield ruling, judge(inks, signs_of(patches, inks[0]), ruling.period, hint), group
 
 
 def _join(ruling: Ruling, rulings: list[Ruling]) -> None:

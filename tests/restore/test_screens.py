@@ -190,10 +190,11 @@ def test_coarse_even_dots_are_doubtful_until_their_period_is_given():
 
 
 @pytest.mark.parametrize("by_tone", [False, True])
-def test_a_square_weave_is_no_screen(by_tone):
+@pytest.mark.parametrize("hint", [None, 5.7])
+def test_a_square_weave_is_no_screen(by_tone, hint):
     warp, weft = np.cos(1.1 * X + np.sin(Y / 50)), np.cos(1.1 * Y + np.sin(X / 60))
     weave = warp + weft + 0.5 * warp * weft
-    result = run(np.round(GREY + weave * (0.1 * GREY if by_tone else 9)))
+    result = run(np.round(GREY + weave * (0.1 * GREY if by_tone else 9)), period=hint)
     assert kinds(result) == ["canvas weave"]
     assert rms(result["restored"] - GREY) < 3
 
