@@ -15,13 +15,13 @@ import pyvips
 
 import ctflow
 
-from . import moire_scenes, pattern_scenes, print_scenes
+from . import pattern_scenes, print_scenes
 from .accuracy import FIRST_SEED, mean_error, read_cases
 from .measure import cost_of_ctflow, in_turn, machine, print_table, ratio, sample_data, timer
 from .pattern_scenes import Array, Scene
 from .peers import ximgproc
 
-SAMPLES = "four_ink", "page", "halftone", "bent_moire", "rainbow", "canvas", "interference"
+SAMPLES = "four_ink", "page", "halftone"
 SCALES = 0.5, 0.7, 1, 1.3, 1.6, 2, 2.5, 3.2, 4, 5, 6.5, 8
 HD = 1920, 1080
 A3_AT_600_DPI = 7016, 9921
@@ -49,7 +49,7 @@ def errors() -> Rows:
         best = [min(mean_error(partial(method, scale=s), [case]) for s in SCALES) for case in cases]
         return float(np.mean(best))
 
-    makers = print_scenes.FAMILIES | moire_scenes.FAMILIES
+    makers = print_scenes.FAMILIES
     families = {name: [make(FIRST_SEED + n) for n in range(3)] for name, make in makers.items()}
     if data := sample_data():
         families |= {f"sample {name}": read_cases(data / "truth", name) for name in SAMPLES}

@@ -97,7 +97,7 @@ def test_rgba_of_any_depth_keeps_its_alpha(tmp_path, picture):
     np.save(tmp_path / "a.npy", picture)
     [streamed] = ctflow.load("fast-filter").stream([picture])
     for result in cartoon(picture), cartoon(tmp_path / "a.npy"), streamed["cartoon"]:
-        np.testing.assert_array_equal(result[..., 3], picture[..., 3])
+        np.testing.assert_array_equal(result[..., 3], np.float32(picture[..., 3]))
 
 
 @pytest.mark.parametrize("mode", ["LA", "P"])

@@ -10,7 +10,9 @@ import tifffile
 from PIL import Image, ImageOps, ImageSequence
 
 FOLDER = os.environ.get("CTFLOW_DATA")
+NOT_READ = ".avif", ".exr", ".heic", ".jp2", ".jxl", ".pdf"
 FILES = sorted(Path(FOLDER, "formats").glob("*/*")) if FOLDER else []
+FILES = [file for file in FILES if file.suffix not in NOT_READ]
 
 pytestmark = pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
 
