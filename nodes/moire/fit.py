@@ -106,7 +106,7 @@ class Fit:
         slope = np.median(2 * np.pi * np.linalg.norm(frequency, axis=0) * amplitudes)
         corner = self.view.planes[:, ::CELL, ::CELL]
         steps = (self.view.planes[:, y::CELL, x::CELL] - corner for y, x in ((0, 1), (1, 0)))
-        is_flat = sum(np.abs(step).sum(axis=0) for step in steps)[patch] < 1
+        is_flat = np.abs(list(steps)).sum(axis=(0, 1))[patch] < 1
         return bool(slope > THRESHOLDS.steep and is_flat.mean() > THRESHOLDS.plateaus)
 
     def _take(self, reading: Reading) -> None:

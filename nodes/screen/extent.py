@@ -34,14 +34,13 @@ RIM = 5  # cells; half of this is taken off, as the pooling spreads the dots' ev
 
 class Extent(NamedTuple):
     cells: Region
-    """The first and last cells are centred on the edges of its box."""
     dotted: Flags
     core: Flags
 
     @property
     def box(self) -> Region:
-        top, left, bottom, right = self.cells
-        return Region(top * CELL, left * CELL, (bottom - 1) * CELL, (right - 1) * CELL)
+        """Cell 0 is centred on pixel 0, so it may begin outside the frame."""
+        return Region(*(edge * CELL - CELL // 2 for edge in self.cells))
 
 
 def map_dots(reader: Reader, inks: Sequence[Ink]) -> Cells:
@@ -70,7 +69,8 @@ def map_dots(reader: Reader, inks: Sequence[Ink]) -> Cells:
 def extents_in(marks: Cells) -> Iterator[Extent]:
     """The groups of dotted cells. Those whose boxes touch are joined."""
     dotted = _morphed(np.minimum(marks, 1), cv2.MORPH_OPEN, 3)
-    core = _morphed(_morphed(dotted, cv2.MORPH_CLOSE, HOLE), cv2.MORPH_ERODE, RIM)
+    closed = np.pad(_morphed(dotted, cv2.MORPH_CLOSE, HOLE), 1)  # a rim at the frame's edge too
+    core = _morphed(closed, cv2.MORPH_ERODE, RIM)[1:-1, 1:-1]
     sure, frame = (marks == SURE) & (dotted > 0), Region(0, 0, *marks.shape)
     near = _morphed(dotted, cv2.MORPH_DILATE, BRIDGE) > 0
     for box in boxes_around(near):
@@ -80,7 +80,7 @@ def extents_in(marks: Cells) -> Iterator[Extent]:
         if sure[box.slices].sum() >= LEAST_SURE:
             left, top, width, height = cv2.boundingRect(dotted[box.slices])
             top, left = box.top + top, box.left + left
-            cells = Region(top, left, top + height, left + width).grown(1) & frame
+            cells = _to_edges(Region(top, left, top + height, left + width), frame)
             yield Extent(cells, dotted[cells.slices] > 0, core[cells.slices] > 0)
 
 
@@ -93,6 +93,12 @@ def _coherence(pixels: Floats, region: Region, ink: Ink) -> Floats:
     inside = spread(np.ones(cells.shape[1:], np.float32), POOL_SCALE)
     power = spread(np.abs(cells) ** 2 + FAINT**2, POOL_SCALE) * inside
     return np.sqrt(np.prod(np.abs(spread(cells, POOL_SCALE)) ** 2 / power, axis=0))
+
+
+def _to_edges(cells: Region, frame: Region) -> Region:
+    """A side within a cell of the frame's edge goes to it, so that no strip of dots stays there."""
+    sides = zip(cells, frame, strict=True)
+    return Region(*(edge if abs(side - edge) <= 1 else side for side, edge in sides))
 
 
 def _morphed(cells: Cells, operation: int, side: int) -> Cells:

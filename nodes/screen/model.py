@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..findings.model import Finding
-from ..kernels.arrays import Flags, Integers
+from ..kernels.arrays import Flags, Integers, Point
 from ..kernels.envelope import CELL
 from .inks import Ink
 from .plates import Plates
@@ -24,11 +24,13 @@ class Screen:
     gain: float
     """Brings a very dark or very bright scan into the range that the network knows."""
     core: Flags
-    """The cells that surely have dots, from the one at the top left corner of the box."""
+    """The cells that surely have dots."""
+    corner: Point
+    """Where the first of those cells begins, in the frame's own pixels."""
 
     def holds(self, places: Integers) -> Flags:
         """Whether each (row, column) of the frame lies in the core."""
-        cells = np.rint((places - self.finding.box[:2]) / (CELL * self.step)).astype(int)
+        cells = (places - self.corner) // (CELL * self.step)
         inside = np.asarray(((cells >= 0) & (cells < self.core.shape)).all(axis=1))
         inside[inside] = self.core[*cells[inside].T]
         return inside

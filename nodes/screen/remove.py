@@ -83,9 +83,9 @@ def _descreened(
 
 def _core(screen: Screen, wanted: Region) -> Flags:
     """Where the search was sure of dots. There the network has no say, and leaves no island."""
-    box, side = screen.finding.box, CELL * screen.step
-    rows = (np.arange(wanted.top, wanted.bottom) - box.top + side // 2) // side
-    columns = (np.arange(wanted.left, wanted.right) - box.left + side // 2) // side
+    (top, left), side = screen.corner, CELL * screen.step
+    rows = (np.arange(wanted.top, wanted.bottom) - top) // side
+    columns = (np.arange(wanted.left, wanted.right) - left) // side
     return screen.core[rows][:, columns, None]
 
 

@@ -141,10 +141,11 @@ def _regions(ruling: Ruling, earlier: Sequence[Screen]) -> Iterator[Screen]:
 
 def _screen(reader: Reader, extent: Extent, inks: list[Ink], patches: Floats) -> Screen:
     printed, step = process_inks(inks), reader.step
+    box = enlarged(extent.box, step)
     finding = Finding(
         id="",
         kind=KINDS[len(printed) - 1],
-        box=enlarged(extent.box, step) & reader.image.frame.region,
+        box=box & reader.image.frame.region,
         strength=float(np.sqrt(sum((ink.colour**2).mean() for ink in printed))),
         period=inks[0].period * step,
         angle=inks[0].angle,
@@ -152,7 +153,7 @@ def _screen(reader: Reader, extent: Extent, inks: list[Ink], patches: Floats) ->
     white = max(float(np.quantile(patches[:, ::2, ::2], 0.999)), 1)
     gain = float(np.clip(white, *KNOWN_WHITES)) / white
     plates = read_plates(patches * np.float32(gain), inks)
-    return Screen(finding, step, inks, plates, gain, extent.core)
+    return Screen(finding, step, inks, plates, gain, extent.core, box[:2])
 
 
 def _numbered(screens: Sequence[Screen]) -> tuple[Screen, ...]:
