@@ -3,10 +3,9 @@
 import numpy as np
 from PIL import Image
 
-import ctflow
 from benchmarks import moire_scenes, pattern_scenes, print_scenes
 
-from .sheet import PICTURES, amplified, save_sheet
+from .sheet import PICTURES, save_splits
 
 PAGE = PICTURES.parents[1] / "examples" / "page.png"
 
@@ -26,13 +25,7 @@ def main() -> None:
         "comic": (print_scenes.comic(1)[0], np.s_[80:360, 80:360], 1),
         "display": (moire_scenes.screen(7)[0], np.s_[40:320, 140:420], 3),
     }
-    before, after, taken = {}, {}, {}
-    for name, (picture, crop, gain) in cases.items():
-        result = ctflow.run("restore", picture)
-        before[name] = picture[crop]
-        after[f"{name}: restored"] = result["restored"][crop]
-        taken[f"{name}: texture x {gain}"] = amplified(result["texture"][crop], gain)
-    save_sheet("restore.jpg", before, after, taken)
+    save_splits("restore.jpg", "restore", cases)
 
 
 if __name__ == "__main__":

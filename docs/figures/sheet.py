@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
+import ctflow
+
 PICTURES = Path(__file__).parents[1] / "pictures"
 GAP, CAPTION = 6, 24  # pixels
 
@@ -29,3 +31,15 @@ def save_sheet(name: str, *rows: Mapping[str, NDArray[Any]]) -> None:
             sheet.paste(Image.fromarray(pixels), (across * width, down * height + CAPTION))
             pen.text((across * width + 2, down * height + 3), caption, "black", font)
     sheet.save(PICTURES / name, quality=85, optimize=True)
+
+
+def save_splits(name: str, graph: str, cases: Mapping[str, tuple[NDArray[Any], Any, int]]) -> None:
+    """A column for each (picture, crop, gain): the input, the graph's first output, its texture."""
+    before, after, taken = {}, {}, {}
+    for title, (picture, crop, gain) in cases.items():
+        result = ctflow.run(graph, picture)
+        output = next(iter(result))
+        before[title] = picture[crop]
+        after[f"{title}: {output}"] = result[output][crop]
+        taken[f"{title}: texture x {gain}"] = amplified(result["texture"][crop], gain)
+    save_sheet(name, before, after, taken)
