@@ -15,7 +15,7 @@ from ..kernels.envelope import CELL, cover
 from ..kernels.gaussian import radius, spread
 from .carriers import cells_of
 from .inks import Ink
-from .reading import PIECE, Reader
+from .reading import Reader
 
 Cells = NDArray[np.uint8]
 
@@ -50,7 +50,7 @@ def map_dots(reader: Reader, inks: Sequence[Ink]) -> Cells:
     """
     inks = [inks[0], *(ink for ink in inks[1:] if UPRIGHT < ink.angle < 90 - UPRIGHT)]
     rows, columns = (-(-length // CELL) + 1 for length in reader.region.shape)
-    marks, pieces = np.zeros((rows, columns), np.uint8), reader.pieces(PIECE)
+    marks, pieces = np.zeros((rows, columns), np.uint8), reader.pieces
 
     def mark(pixels: Floats, known: Flags, region: Region) -> tuple[Region, Cells]:
         best = np.max([_coherence(pixels, region, ink) for ink in inks], axis=0)

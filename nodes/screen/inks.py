@@ -7,7 +7,7 @@ from itertools import permutations, product
 import numpy as np
 
 from ..kernels.arrays import Doubles, Floats
-from .peaks import apart, peaks_of, powers_of, turned
+from .peaks import apart, peaks_of, powers_of, skew_of, turned
 
 ABSORPTION = np.array([[1, 0.35, 0.1], [0.15, 1, 0.45], [0.05, 0.12, 1], [1, 1, 1]])
 """How much red, green and blue each process ink takes: cyan, magenta, yellow and black."""
@@ -60,7 +60,7 @@ def inks_in(patches: Floats) -> list[Ink]:
         if not free[first] or len(inks) == len(ABSORPTION):
             continue
         free[first], speed = False, float(np.linalg.norm(frequencies[first]))
-        skew = apart(frequencies, turned(frequencies[first])) / speed
+        skew = skew_of(frequencies[first], frequencies)
         likely = np.where(free & (skew < MOST_SKEW), amplitudes * (MOST_SKEW - skew), 0)
         if not likely.any() or (inks and not _goes_with(inks[0], 1 / speed)):
             continue

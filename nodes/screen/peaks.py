@@ -72,6 +72,11 @@ def turned(frequencies: Doubles) -> Doubles:
     return frequencies[..., ::-1] * (1, -1)
 
 
+def skew_of(first: Doubles, second: Doubles) -> Doubles:
+    """How far the second axis is from the first one turned, over the length of the first."""
+    return apart(second, turned(first)) / np.linalg.norm(first, axis=-1)
+
+
 def _padded(powers: Floats) -> Floats:
     """The half plane with the bins beyond its edges."""
     mirrored = np.roll(powers[:, ::-1], 1, axis=1)

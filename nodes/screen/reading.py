@@ -32,10 +32,11 @@ class Reader:
     def region(self) -> Region:
         return reduced(self.image.frame.region, self.step)
 
-    def pieces(self, side: int) -> list[Region]:
+    @property
+    def pieces(self) -> list[Region]:
         """They cover the frame, and do not depend on the run's tiles."""
-        corners = product(range(0, self.region.bottom, side), range(0, self.region.right, side))
-        return [Region(top, left, top + side, left + side) & self.region for top, left in corners]
+        corners = product(range(0, self.region.bottom, PIECE), range(0, self.region.right, PIECE))
+        return [Region(top, left, top + PIECE, left + PIECE) & self.region for top, left in corners]
 
     def read(
         self, regions: Sequence[Region], function: Callable[[Floats, Flags, Region], Part]

@@ -61,17 +61,13 @@ def _descreened(
     image: Image, tile: Tile, screen: Screen, plates: Plates, wanted: Region, device: Device
 ) -> tuple[Floats, Floats]:
     """The continuous tone in the picture's own units, and the share of it that each pixel takes."""
-    step, frame, bands = (
-        screen.step,
-        reduced(tile.frame.region, screen.step),
-        image[..., plates.bands],
-    )
+    step, bands = screen.step, image[..., plates.bands]
+    frame = reduced(tile.frame.region, step)
     shown = aligned(reduced(wanted, step).grown(_reach(screen)), network.STRIDE) & frame
     read = shown.grown(carriers.MARGIN) & frame
     unit = np.float32(tile.frame.grey_level / screen.gain)
-    pixels = shrunk(
-        bands[(enlarged(read, step) & tile.frame.region).within(tile.region)] / unit, step
-    )
+    held = enlarged(read, step) & tile.frame.region
+    pixels = shrunk(bands[held.within(tile.region)] / unit, step)
 
     tone, odds = plates.descreened(pixels, read[:2], shown.within(read), device)
     odds = blur(odds, np.full(SPECK, 1 / SPECK))

@@ -16,7 +16,7 @@ from .extent import Extent, extents_in, map_dots
 from .inks import Ink, inks_in
 from .judgement import Verdict, judge, near, process_inks
 from .model import Screen, Screens
-from .peaks import apart, turned
+from .peaks import apart, skew_of
 from .plates import read_plates
 from .reading import Reader
 from .shrinking import enlarged, step_for
@@ -68,8 +68,7 @@ def find_screens(
 def _judged(frame: Reader, hint: float | None) -> Iterator[tuple[Ruling, Verdict, Sightings]]:
     """Each lattice that several patches share, the strongest first."""
     sightings = sight(frame)
-    first, second = sightings["axes"].swapaxes(0, 1)
-    is_square = apart(second, turned(first)) < SIGHTED_SKEW * np.linalg.norm(first, axis=1)
+    is_square = skew_of(*sightings["axes"].swapaxes(0, 1)) < SIGHTED_SKEW
     sightings = sightings[is_square | bool(hint)]
     for _ in range(MOST_LATTICES):
         chosen = _commonest(sightings)

@@ -37,7 +37,7 @@ def sight(reader: Reader) -> Sightings:
 
     pieces = [
         piece._replace(bottom=piece.bottom + overlap, right=piece.right + overlap)
-        for piece in reader.pieces(PIECE)
+        for piece in reader.pieces
     ]
     return np.concatenate(list(reader.read(pieces, look)))
 
